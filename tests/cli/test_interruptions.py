@@ -26,7 +26,7 @@ sys.exit(main(sys.argv[1:]))
 
 @pytest.fixture
 def earlier(data, tmp_path):
-    return Path(shutil.copytree(data / "format-1", tmp_path / "out"))
+    return Path(shutil.copytree(data / "format-1" / "tube", tmp_path / "out"))
 
 
 def contents(folder):
@@ -38,7 +38,7 @@ def test_a_full_disk(python, data, earlier, ranks):
     run = python("-c", FULL_DISK, "run", data / "microtube.toml", "--out", earlier, ranks=ranks)
     assert run.returncode == 1
     assert run.stderr.count("No space left on device") == 1 and "Traceback" not in run.stderr
-    assert contents(earlier) == contents(data / "format-1")
+    assert contents(earlier) == contents(data / "format-1" / "tube")
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -59,4 +59,4 @@ def test_ctrl_c(data, earlier, ranks):
         said = run.stderr.read()
     assert run.returncode != 0
     assert said.count("interrupted") == 1 and "Traceback" not in said, said
-    assert contents(earlier) == contents(data / "format-1")
+    assert contents(earlier) == contents(data / "format-1" / "tube")

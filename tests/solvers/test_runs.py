@@ -70,7 +70,7 @@ def test_a_saved_result_opens_whole_and_in_pyvista(data, tmp_path):
 
 
 def test_format_1_results_still_open(data):
-    result = ff.load_result(data / "format-1")
+    result = ff.load_result(data / "format-1" / "tube")
     assert result.nusselt_overall.value == pytest.approx(4.7294, rel=1e-3)
     assert ff.Case.from_dict(result.case).inlet.reynolds == 915
     assert result.fields.grid().values["temperature"].max() == pytest.approx(result.max_wall_temperature.value)
