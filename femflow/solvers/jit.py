@@ -12,6 +12,7 @@ import fcntl
 import functools
 import hashlib
 import platform
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -56,9 +57,7 @@ def _locked(signature: str) -> Iterator[dict[str, Any]]:
     with (folder / "lock").open("w") as lock:
         with contextlib.suppress(OSError):  # some cluster file systems have no locks
             fcntl.flock(lock, fcntl.LOCK_EX)
-        for source in folder.glob("*.c"):
-            if not source.with_suffix(".c.cached").exists():
-                source.unlink()
+        _discard_damaged(folder)
         if not any(folder.glob("*.cached")):
             _announce()
         try:
@@ -70,6 +69,26 @@ def _locked(signature: str) -> Iterator[dict[str, Any]]:
                 f"the equations could not be compiled in {folder} ({error}). femflow needs a C compiler, "
                 "Python's headers and free disk space; on Debian or Ubuntu run: apt-get install gcc python3-dev"
             ) from error
+        for library in folder.glob("*.so"):
+            if not (record := library.with_suffix(".checksum")).exists():
+                record.write_bytes(_checksum(library))
+
+
+def _discard_damaged(folder: Path) -> None:
+    """Delete each module that is not whole, so that it is compiled again. Loading a cut-off one would crash."""
+    whole = {"lock"}
+    for library in folder.glob("*.so"):
+        module, record = library.name.partition(".")[0], library.with_suffix(".checksum")
+        parts = (record, folder / f"{module}.c", folder / f"{module}.c.cached")
+        if all(part.exists() for part in parts) and record.read_bytes() == _checksum(library):
+            whole.add(module)
+    for path in folder.iterdir():
+        if path.is_file() and path.name.partition(".")[0] not in whole:
+            path.unlink()
+
+
+def _checksum(library: Path) -> bytes:
+    return str(zlib.crc32(library.read_bytes())).encode()
 
 
 @functools.cache

@@ -155,6 +155,16 @@ def test_two_runs_compile_at_once_after_one_was_killed_compiling(tmp_path):
     assert sum("Compiling" in err for _, err in outputs) == 1
 
 
+@pytest.mark.parametrize("kept", [0, 4000])
+def test_a_damaged_library_in_the_cache_is_compiled_again(python, tmp_path, kept):
+    environment = {**os.environ, "FEMFLOW_CACHE_DIR": str(tmp_path)}
+    python("-c", COMPILE, env=environment)
+    (library,) = tmp_path.rglob("*.so")
+    library.write_bytes(library.read_bytes()[:kept])
+    again = python("-c", COMPILE, env=environment)
+    assert again.stdout == "3\n" and "Compiling" in again.stderr
+
+
 def test_solves_on_one_rank_and_on_all_can_alternate(python, data):
     script = f"""
 from mpi4py import MPI
