@@ -70,8 +70,9 @@ def test_a_finished_sweep_is_reported_and_fitted(stored):
     assert fit.parameters["b"].value == pytest.approx(before, rel=1e-6)
 
 
-def test_an_interrupted_sweep_is_finished(stored):
+def test_an_interrupted_sweep_is_resumed(stored):
     runs = ff.sweep(ff.load(stored / "sweep.toml"), stored / "sweep-interrupted")
+    assert (runs.resumed, runs.solved) == (2, 2)
     before = [float(row["nusselt_overall"]) for row in rows(stored / "sweep" / "runs.csv")]
     assert runs["nusselt_overall"] == pytest.approx(before, rel=0.02)
     assert len(rows(stored / "sweep-interrupted" / "runs.csv")) == 4

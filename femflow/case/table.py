@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from femflow.errors import InputError
+from femflow.files.ownership import note_case_file
 
 _UNSTATED: Any = object()
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
@@ -90,7 +91,7 @@ def resolve(path: object) -> Path:
     if not isinstance(path, str | Path) or not str(path).strip() or not str(path).isprintable():
         raise InputError('this is not a path; write one in quotes, with forward slashes: "data/file.csv"')
     try:
-        return (_folder.get() / Path(str(path).replace("\\", "/")).expanduser()).resolve()
+        return note_case_file((_folder.get() / Path(str(path).replace("\\", "/")).expanduser()).resolve())
     except (OSError, RuntimeError) as error:
         raise InputError(f"this path cannot be followed ({error}); write it in full") from None
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from femflow.cli.options import CaseFile, Json, Set, load_case, output_folder
+from femflow.cli.options import CaseFile, Json, Set, load_case, output_folder, save_or_set_aside
 from femflow.cli.output import print_json, print_table, print_warnings
 from femflow.cli.terminal import stdout_reserved
+from femflow.files.ownership import require_replaceable
 from femflow.parallel import on_root
 from femflow.progress import log
 
@@ -34,9 +35,11 @@ def command(
         from mpi4py import MPI
 
         from femflow.studies.compare import compare
+        from femflow.studies.verdict import FILES
 
+        on_root(MPI.COMM_WORLD, lambda: require_replaceable(folder, FILES))
         verdict = compare(described, other_models=not own_models)
-        on_root(MPI.COMM_WORLD, lambda: verdict.save(folder))
+        on_root(MPI.COMM_WORLD, lambda: save_or_set_aside(verdict.save, folder))
     if json:
         print_json(verdict.to_dict())
     else:

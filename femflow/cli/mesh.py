@@ -71,14 +71,16 @@ def _check(case: Case) -> dict[str, Any]:
 
 
 def _export(case: Case, source: Path, out: Path | None) -> dict[str, Any]:
-    from femflow.files.atomic import write_set
+    from femflow.files.ownership import require_replaceable, write_outputs
     from femflow.geometry.imported.export import write_gmsh
     from femflow.solvers.meshing import built_in_domain
 
     named = out is not None and out.suffix.lower() == ".msh"
     folder = output_folder(out.parent if out and named else out, source)
-    name, domain = out.name if out and named else "mesh.msh", built_in_domain(case)
-    write_set(folder, {name: lambda path: write_gmsh(domain, path)})
+    name = out.name if out and named else "mesh.msh"
+    require_replaceable(folder, [name])
+    domain = built_in_domain(case)
+    write_outputs(folder, {name: lambda path: write_gmsh(domain, path)})
     return _inspect(folder / name, "m", case.solver.max_unknowns)
 
 

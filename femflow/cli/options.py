@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from femflow.errors import InputError
+from femflow.files.ownership import FileInTheWay
 
 if TYPE_CHECKING:
     from femflow.case import Case
@@ -46,3 +49,13 @@ def output_folder(out: Path | None, source: Path, suffix: str = ".out") -> Path:
             return folder
     except OSError as error:
         raise InputError(f"--out {folder}: cannot write there ({error.strerror}); name another folder") from None
+
+
+def save_or_set_aside(save: Callable[[Path], object], folder: Path) -> None:
+    """Save in the folder. If a file of the user's has appeared there during the work, save in a new one within it."""
+    try:
+        save(folder)
+    except FileInTheWay as error:
+        spare = folder / time.strftime("femflow-%Y%m%d-%H%M%S")
+        save(spare)
+        raise InputError(f"{error}. The new results are in {spare}") from None

@@ -64,7 +64,7 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[obje
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
-    with console.capture() as captured:  # rich would end the process on a closed pipe
+    with console.capture() as captured:
         if title:
             console.print(Text(printable(title), style="bold"))
         console.print(table)

@@ -12,6 +12,7 @@ from importlib import import_module
 
 from femflow.cli import ranks, terminal
 from femflow.errors import ConvergenceError, InputError
+from femflow.files.ownership import separate_run
 
 #: Each is a module here with a function `command`, whose docstring is its help.
 COMMANDS = (
@@ -39,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # or Python's last collections take a tenth of a short run
     tokens = list(sys.argv[1:] if arguments is None else arguments)
     team = ranks.Team()
-    with terminal.connected(speaking=team.rank == 0):
+    with terminal.connected(speaking=team.rank == 0), separate_run():
         idle = team.rank > 0 and not (tokens and tokens[0] in COLLECTIVE)
         status, message = (0, "") if idle else _outcome(tokens)
         return team.finish(status, message)
@@ -53,9 +54,6 @@ def _outcome(tokens: list[str]) -> tuple[int, str]:
         return 2, f"error: {error}"
     except ConvergenceError as error:
         return 3, f"not converged: {error}"
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
-        terminal.discard_output()
-        return 0, ""
     except OSError as error:
         terminal.discard_output()
         return 1, f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"

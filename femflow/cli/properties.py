@@ -11,7 +11,7 @@ from cyclopts import Parameter
 from femflow.cli.options import CaseFile, Json, Set
 from femflow.cli.output import print_json, print_table, print_warnings
 from femflow.errors import InputError
-from femflow.files.atomic import write_file
+from femflow.files.ownership import write_output
 from femflow.progress import log
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def _plot(path: Path, coolant: Coolant, T: float, shear_rate: float, against: st
 
     figure = (against_fraction if against == "fraction" else against_temperature)(coolant, T, shear_rate)
     try:
-        write_file(path, encoded(figure, path.suffix[1:].lower(), CHART_DPI))
+        write_output(path, encoded(figure, path.suffix[1:].lower(), CHART_DPI))
     except OSError as error:
         raise InputError(f"--plot {path}: cannot write there ({error.strerror}); name another file") from None
     log.info("The plot is in %s", path)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from femflow.cli.options import Json, Set, output_folder
+from femflow.cli.options import Json, Set, output_folder, save_or_set_aside
 from femflow.cli.output import print_json, print_quantities, print_table, print_warnings, with_error
 from femflow.cli.terminal import stdout_reserved
+from femflow.files.ownership import require_replaceable
 from femflow.progress import log
 
 if TYPE_CHECKING:
@@ -50,13 +51,15 @@ def command(
     from femflow.case.overrides import assignments
     from femflow.case.rig import load_rig
     from femflow.studies.reduce import reduce
+    from femflow.studies.reduction import FILES
 
     described, folder = load_rig(rig, assignments(changes)), output_folder(out, readings)
+    require_replaceable(folder, FILES, [rig, readings])
     with stdout_reserved():
         if simulate:
             _start_petsc_alone()
         reduction = reduce(described, readings, simulate=simulate, calibrate=calibrate)
-    reduction.save(folder)
+    save_or_set_aside(reduction.save, folder)
     if json:
         print_json(reduction.to_dict())
     else:

@@ -1,8 +1,10 @@
 """femflow run"""
 
-from femflow.cli.options import CaseFile, Json, Out, Set, load_case, output_folder
+from femflow.cli.options import CaseFile, Json, Out, Set, load_case, output_folder, save_or_set_aside
 from femflow.cli.output import print_json, print_warnings
 from femflow.cli.terminal import stdout_reserved
+from femflow.files.ownership import require_replaceable
+from femflow.parallel import on_root
 from femflow.progress import log
 
 
@@ -11,10 +13,14 @@ def command(case: CaseFile, /, *, changes: Set = (), out: Out = None, json: Json
     described = load_case(case, changes)
     folder = output_folder(out, case)
     with stdout_reserved():
-        from femflow.api import solve
+        from mpi4py import MPI
 
+        from femflow.api import solve
+        from femflow.results.store import files_of
+
+        on_root(MPI.COMM_WORLD, lambda: require_replaceable(folder, files_of(described)))
         result = solve(described)
-        result.save(folder)
+        save_or_set_aside(result.save, folder)
     if json:
         print_json(result.to_dict())
     else:

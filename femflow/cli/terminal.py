@@ -4,11 +4,13 @@ import codecs
 import io
 import logging
 import os
+import signal
 import sys
 import unicodedata
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from typing import Any, TextIO, cast
 
 from femflow.progress import log
 
@@ -39,15 +41,58 @@ class _Progress(logging.Formatter):
         return prefix + printable(record.getMessage())
 
 
+class _Unread:
+    """A stream whose reader may leave, as `head` does. What is written after that is dropped, and the work goes on."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._dropping():
+            self._stream.write(text)
+        return len(text)
+
+    def writelines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.write(line)
+
+    def flush(self) -> None:
+        with self._dropping():
+            self._stream.flush()
+
+    @contextmanager
+    def _dropping(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            _lead_nowhere(self._stream)
+
+
+@contextmanager
+def _readers_may_leave() -> Iterator[None]:
+    """Python ignores SIGPIPE, but PETSc sets a handler that aborts. A blocked signal reaches no handler."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
+    try:
+        with redirect_stdout(cast(TextIO, _Unread(sys.stdout))), redirect_stderr(cast(TextIO, _Unread(sys.stderr))):
+            yield
+            discard_output()
+    finally:
+        if signal.SIGPIPE not in signal.sigpending():
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextmanager
 def connected(speaking: bool) -> Iterator[None]:
     """Send the `femflow` logger to stderr. A rank that is not speaking prints nothing."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell-out")
-    handler = logging.StreamHandler() if speaking else logging.NullHandler()
-    handler.setFormatter(_Progress())
-    with ExitStack() as stack:
+    with _readers_may_leave(), ExitStack() as stack:
+        handler = logging.StreamHandler() if speaking else logging.NullHandler()
+        handler.setFormatter(_Progress())
         if not speaking:
             stack.enter_context(redirect_stdout(stack.enter_context(Path(os.devnull).open("w"))))
         stack.callback(log.setLevel, log.level)
@@ -79,5 +124,9 @@ def discard_output() -> None:
     try:
         sys.stdout.flush()
     except OSError:
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _lead_nowhere(sys.stdout)
+
+
+def _lead_nowhere(stream: TextIO) -> None:
+    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())

@@ -2,7 +2,7 @@
 
 A set of files is written into a hidden folder beside its place. Renaming that folder commits the set; its
 files are then moved in one by one. Up to the rename the earlier set is untouched, and after it `recover`
-finishes the moves.
+finishes the moves. Nothing here asks whose a file is: write into a user's folder through `ownership`.
 """
 
 import fcntl
@@ -35,11 +35,14 @@ def write_file(path: Path | str, content: bytes | str) -> None:
 
 
 def write_set(
-    folder: Path | str, writers: Mapping[str, Callable[[Path], object]], obsolete: Iterable[str] = ()
+    folder: Path | str,
+    writers: Mapping[str, Callable[[Path], object]],
+    review: Callable[[Path], Iterable[str]] = lambda draft: (),
 ) -> None:
     """Replace several files as one. Each writer gets the path to write, and may put more files beside it.
 
-    The files named in `obsolete` belong to the earlier set only, and go with it. Other files stay.
+    `review` gets the folder of drafts just before the commit, and may refuse them. It returns the names of the
+    files that belong to the earlier set only, and go with it. Other files stay.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -51,8 +54,7 @@ def write_set(
         try:
             for name, writer in writers.items():
                 writer(draft / name)
-            gone = [name for name in obsolete if not (draft / name).exists()]
-            (draft / _OBSOLETE).write_text("\n".join(gone), encoding="utf-8")
+            (draft / _OBSOLETE).write_text("\n".join(review(draft)), encoding="utf-8")
             for path in draft.iterdir():
                 if (folder / path.name).is_dir():
                     raise IsADirectoryError(21, "a folder is in the way", str(folder / path.name))

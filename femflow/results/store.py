@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from femflow.case import Case, Coil, Passage
 from femflow.errors import InputError
-from femflow.files.atomic import recover, write_set
+from femflow.files.atomic import recover
 from femflow.files.csv_out import csv_text
+from femflow.files.ownership import write_outputs, written_beside
+from femflow.files.text import read_text
 from femflow.results.fields import Fields, Grid
 from femflow.results.record import FORMAT, Comparison, Quantity, Record, Station
 
 RESULT, PROFILE, FIELDS = "result.json", "profile.csv", "fields.vtu"
+_REMEDY = "copy it again, or delete it and run the case again"
+#: A spreadsheet that saves the profile again may round the last position by this share.
+_ROUNDING = 1e-5
+
+
+def files_of(case: Case) -> list[str]:
+    """The files that a result of this case will have."""
+    return [RESULT, PROFILE, FIELDS] if isinstance(case.geometry, Passage) else [RESULT, FIELDS]
 
 
 def write_result(record: Record, grid: Grid | None, folder: Path) -> None:
@@ -27,7 +39,7 @@ def write_result(record: Record, grid: Grid | None, folder: Path) -> None:
         writers[PROFILE] = lambda path: path.write_text(table, "utf-8")
     if grid is not None:
         writers[FIELDS] = grid.write
-    write_set(folder, writers, obsolete=[PROFILE, FIELDS])
+    write_outputs(folder, writers, obsolete=[PROFILE, FIELDS])
 
 
 def read_result(folder: Path | str) -> Record:
@@ -43,13 +55,16 @@ def read_result(folder: Path | str) -> Record:
         if content["format"] > FORMAT:
             raise InputError(f"{path} has format {content['format']}, and this femflow reads {FORMAT}; upgrade femflow")
         record = _record(content)
+        length = _length(record.case["geometry"])
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged or is no femflow result ({error!r}); run the case again") from None
-    if (folder / PROFILE).is_file():
-        record.profile = _profile(folder / PROFILE)
-    if (folder / FIELDS).is_file():
+        raise InputError(f"{path} is cut off, damaged or no femflow result ({error!r}); {_REMEDY}") from None
+    own = written_beside(path) or ({PROFILE, FIELDS} if length else {FIELDS})  # another of these names is the user's
+    if PROFILE in own and (folder / PROFILE).is_file():
+        record.profile = _profile(folder / PROFILE, length)
+    if FIELDS in own and (folder / FIELDS).is_file():
+        _require_whole_grid(folder / FIELDS)
         record.fields = Fields({}, lambda: Grid.read(folder / FIELDS))
     return record
 
@@ -68,8 +83,28 @@ def _record(content: dict[str, Any]) -> Record:
     )
 
 
-def _profile(path: Path) -> dict[str, Any]:
+def _length(geometry: dict[str, Any]) -> float | None:
+    """A passage's, and None for any other geometry."""
+    return Coil.from_dict(geometry).length if geometry["kind"] == "coil" else geometry.get("length")
+
+
+def _profile(path: Path, length: float | None) -> dict[str, Any]:
     """Through the reader of users' tables, as a spreadsheet may have saved it again."""
     from femflow.files.table import read_table
 
-    return {column.name: np.array(column.numbers(gaps=True), dtype=float) for column in read_table(path)}
+    text = read_text(path)
+    if not text.endswith("\n") or text.count("\n") < 2:
+        raise InputError(f"{path} is cut off in line {text.count('\n') + 1}; {_REMEDY}")
+    profile = {column.name: np.array(column.numbers(gaps=True), dtype=float) for column in read_table(path)}
+    if "position" not in profile:
+        raise InputError(f"{path} has no column position, so it is not this result's profile; move it away")
+    if length and (end := np.nanmax(profile["position"], initial=0)) < (1 - _ROUNDING) * length:
+        raise InputError(f"{path} is cut off: it ends at {end:.4g} m, and the passage at {length:.4g} m; {_REMEDY}")
+    return profile
+
+
+def _require_whole_grid(path: Path) -> None:
+    with path.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 100))
+        if b"</VTKFile>" not in file.read():
+            raise InputError(f"{path} is cut off or damaged; {_REMEDY}")

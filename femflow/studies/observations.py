@@ -22,6 +22,8 @@ class Observations:
     response: NDArray[np.float64]
     variables: dict[str, NDArray[np.float64]]
     warnings: list[str]
+    #: The table's file.
+    source: Path | None = None
 
 
 def as_table(source: Any) -> DataTable:
@@ -70,4 +72,6 @@ def observe(table: DataTable, response: str, variables: Sequence[str]) -> Observ
     if whole.sum() < 2 or np.ptp(values[0, whole]) < 1e-50:
         raise InputError(f"{table.path}: {response!r} does not vary over whole rows, so there is nothing to fit")
     kept = values[:, whole]
-    return Observations(kept[0], dict(zip(variables, kept[1:], strict=True)), warnings if lines else [])
+    return Observations(
+        kept[0], dict(zip(variables, kept[1:], strict=True)), warnings if lines else [], table.path.absolute()
+    )

@@ -7,15 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from femflow.files.atomic import write_set
+from femflow.files.ownership import write_outputs
 
 #: A file's text, whole or in pieces, or a function that draws its matplotlib figure.
 type Content = Iterable[str] | Callable[[], Any]
 
 
-def save_files(folder: str | Path, files: Mapping[str, Content], obsolete: Iterable[str] = ()) -> None:
-    """Write these files into the folder, and remove those that only an earlier study of this kind had."""
-    write_set(folder, {name: partial(_write, content) for name, content in files.items()}, obsolete)
+def save_files(
+    folder: str | Path, files: Mapping[str, Content], obsolete: Iterable[str] = (), source: Path | None = None
+) -> None:
+    """Write these files into the folder, and remove those that only an earlier study of this kind had.
+
+    `source` is the table that the study read.
+    """
+    writers = {name: partial(_write, content) for name, content in files.items()}
+    write_outputs(folder, writers, obsolete, [source] if source else [])
 
 
 def _write(content: Content, path: Path) -> None:

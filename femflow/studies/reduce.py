@@ -45,7 +45,8 @@ def reduce(
     """
     if not isinstance(rig, Rig):
         rig = Rig.from_dict(rig) if isinstance(rig, Mapping) else load_rig(rig)
-    table = read_runs(rig, as_table(readings))
+    source = as_table(readings)
+    table = read_runs(rig, source)
     runs, progress = [], Progress(len(table), "runs")
     for reading in table:
         runs.append(_reduce_run(rig, reading, simulate, calibrate))
@@ -57,7 +58,9 @@ def reduce(
             "coolant, or else --simulate"
         )
     warnings = [*_unstated(rig, table), *(f"run {run.name}: {text}" for run in runs for text in run.warnings)]
-    return Reduction(runs, {"conductivity_ratio": pooled(ratios)} if ratios else {}, warnings, rig.to_dict())
+    return Reduction(
+        runs, {"conductivity_ratio": pooled(ratios)} if ratios else {}, warnings, rig.to_dict(), source.path.absolute()
+    )
 
 
 def _reduce_run(rig: Rig, reading: Reading, simulate: bool, calibrate: bool) -> ReducedRun:

@@ -10,9 +10,10 @@ from typing import Any
 from femflow.files.csv_out import csv_text
 from femflow.results.record import Quantity, Station
 from femflow.studies.outcome import cells
-from femflow.studies.output import save_files
+from femflow.studies.output import Content, save_files
 
 FORMAT = 1
+FILES = ("reduction.json", "runs.csv", "stations.csv", "readings.png")
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,12 @@ class Reduction:
     calibration: dict[str, Quantity]
     warnings: list[str]
     rig: dict[str, Any] = field(repr=False)
+    #: The file of the readings.
+    _source: Path | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of reduction.json."""
-        return {"format": FORMAT, **asdict(self)}
+        return {"format": FORMAT, **{name: value for name, value in asdict(self).items() if name != "_source"}}
 
     def save(self, folder: str | Path) -> None:
         """Write reduction.json, runs.csv, stations.csv and readings.png."""
@@ -50,7 +53,8 @@ class Reduction:
         ]
         files = {"reduction.json": json.dumps(self.to_dict(), indent=1), "runs.csv": _csv(runs)}
         drawn = [(run.name, run.quantities, run.stations) for run in self.runs]
-        save_files(folder, {**files, "stations.csv": _csv(stations), "readings.png": lambda: against_theory(drawn)})
+        more: dict[str, Content] = {"stations.csv": _csv(stations), "readings.png": lambda: against_theory(drawn)}
+        save_files(folder, {**files, **more}, source=self._source)
 
 
 def _csv(rows: list[dict[str, Any]]) -> str:

@@ -138,7 +138,7 @@ class Fit(ABC):
         names = [*self.data.variables, self.response, "fitted", "residual"]
         rows = zip(*self.data.variables.values(), observed, fitted, observed - fitted, strict=True)
         files = {"fit.json": json.dumps(self.to_dict(), indent=1), "residuals.csv": csv_text(names, rows)}
-        save_files(folder, files | self._plots(), obsolete=("contours.png", "sensitivity.png"))
+        save_files(folder, files | self._plots(), ("contours.png", "sensitivity.png"), self.data.source)
 
     def _plots(self) -> dict[str, Callable[[], Any]]:
         from femflow.view import fits

@@ -22,6 +22,7 @@ from femflow.studies.output import save_files
 from femflow.studies.solving import gathered
 
 FORMAT = 1
+FILES = ("runs.csv", "sweep.json")
 
 
 @dataclass(frozen=True)

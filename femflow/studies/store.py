@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from femflow.errors import InputError
+from femflow.files.ownership import require_folder, require_replaceable
 from femflow.studies.outcome import Outcome
+from femflow.studies.runs import FILES
 
 FORMAT = 1
 
@@ -22,6 +24,14 @@ class Store:
         self._folder = out / "points"
         # A new file for each run: an old one may end in half a line.
         self._own = self._folder / f"{os.urandom(8).hex()}.jsonl"
+
+    def require_room(self) -> None:
+        """Refuse a folder in which a file of the user's stands in the way of the points or the table."""
+        require_replaceable(self._folder.parent, FILES)
+        require_folder(self._folder)
+
+    def holds_points(self) -> bool:
+        return any(self._folder.glob("*.jsonl"))
 
     def add(self, key: str, outcome: Outcome) -> None:
         """Save one point. Once this returns, killing the process cannot lose it."""

@@ -19,8 +19,9 @@ from femflow.errors import ConvergenceError, InputError
 from femflow.parallel import from_root, on_root
 from femflow.progress import log
 from femflow.studies.designs import design_points, neighbourly
+from femflow.studies.earlier_points import earlier_key
 from femflow.studies.farm import farm
-from femflow.studies.fingerprint import fingerprint
+from femflow.studies.fingerprint import covers_every_file, files_digest, fingerprint
 from femflow.studies.outcome import Outcome, record_cells
 from femflow.studies.runs import Runs
 from femflow.studies.solving import Progress, require_case, solve_alone, start_solver
@@ -34,6 +35,10 @@ class _Point:
     shown: tuple[Any, ...]
     key: str = ""
     fault: str = ""
+    #: The keys under which a saved point stands for this one, the best last. There are none if its files are unknown.
+    saved_as: tuple[str, ...] = ()
+    #: The digest of its files when the sweep began.
+    files: bytes = b""
 
 
 class _Plan:
@@ -53,7 +58,9 @@ class _Plan:
         try:
             case = self.case(row)
             shown = tuple(_as_read(case, *factor) for factor in zip(self.keys, self.rows[row], strict=True))
-            return _Point(shown, key=fingerprint(case))
+            files, key = files_digest(case), fingerprint(case)
+            saved_as = filter(None, [earlier_key(case), key]) if covers_every_file(case) else ()
+            return _Point(shown, key, saved_as=tuple(saved_as), files=files)
         except InputError as error:
             return _Point(tuple(map(self._shown_unchecked, self.keys, self.rows[row])), fault=str(error))
 
@@ -86,9 +93,11 @@ def sweep(case: Case, out: str | Path | None = None, *, comm: MPI.Comm | None = 
     if all(point.fault for point in points):
         raise InputError(points[0].fault)
     store = None if out is None else Store(Path(out))
+    if store:
+        on_root(comm, store.require_room)
     wanted = {points[i].key: i for i in neighbourly([point.shown for point in points], plan.keys) if points[i].key}
-    outcomes = from_root(comm, lambda: store.find(wanted)) if store else {}
-    waiting = [(key, row) for key, row in wanted.items() if key not in outcomes]
+    outcomes = from_root(comm, lambda: _saved(store, points)) if store else {}
+    waiting = [(points[row], row) for key, row in wanted.items() if key not in outcomes]
     _announce(points, len(waiting), len(outcomes))
     outcomes |= _solve_all(comm, plan, waiting, store) if waiting else {}
     if all(outcome.refused for outcome in outcomes.values()):
@@ -101,17 +110,31 @@ def sweep(case: Case, out: str | Path | None = None, *, comm: MPI.Comm | None = 
     return runs
 
 
-def _solve_all(comm: MPI.Comm, plan: _Plan, waiting: list[tuple[str, int]], store: Store | None) -> dict[str, Outcome]:
+def _saved(store: Store, points: list[_Point]) -> dict[str, Outcome]:
+    found = store.find({key for point in points for key in point.saved_as})
+    outcomes = {point.key: found[key] for point in points for key in point.saved_as if key in found}
+    if earlier := len(outcomes.keys() - found.keys()):
+        log.info("%d saved points are from femflow 0.1.0; a quantity that it lacked is empty in their rows", earlier)
+    if any(point.key and not point.saved_as for point in points):
+        log.warning("No saved point is used: the Gmsh script computes a file's name. Write it in plain quotes.")
+    elif not found and store.holds_points():
+        log.info("No saved point fits: the case, one of its files or femflow has changed since")
+    return outcomes
+
+
+def _solve_all(
+    comm: MPI.Comm, plan: _Plan, waiting: list[tuple[_Point, int]], store: Store | None
+) -> dict[str, Outcome]:
     start_solver()
     progress = Progress(len(waiting), "points", comm.size)
 
-    def work(point: tuple[str, int]) -> tuple[str, Outcome]:
-        key, row = point
-        outcome = _solve(plan.case(row))
+    def work(task: tuple[_Point, int]) -> tuple[str, Outcome]:
+        point, row = task
+        outcome = _solve(plan, row, point.files)
         if store and not outcome.fault:  # a failure is tried again, since the machine may be its cause
-            store.add(key, outcome)
+            store.add(fingerprint(plan.case(row)), outcome)  # the case may have read its tables again
         progress.advance()
-        return key, outcome
+        return point.key, outcome
 
     return dict(farm(comm, waiting, work))
 
@@ -141,9 +164,13 @@ def _announce(points: list[_Point], waiting: int, saved: int) -> None:
         log.warning("%d rows cannot be solved, and will be marked as failed; the first: %s", len(faults), faults[0])
 
 
-def _solve(case: Case) -> Outcome:
+def _solve(plan: _Plan, row: int, files: bytes) -> Outcome:
+    """A point fails unless its files are as they were when the sweep began, before its solve and after it."""
     try:
-        record = solve_alone(case)
+        case = plan.case(row)
+        record = solve_alone(case) if files_digest(case) == files else None
+        if record is None or files_digest(case) != files:
+            return Outcome(fault="a file of the mesh changed during the sweep; run it again")
     except (InputError, ConvergenceError) as error:
         return Outcome(fault=str(error), refused=isinstance(error, InputError))
     except ImportError:

@@ -13,6 +13,7 @@ from femflow.studies.outcome import cells
 from femflow.studies.output import save_files
 
 FORMAT = 1
+FILES = ("comparison.json", "comparison.csv", "comparison.png")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from femflow.case.units import parse
 from femflow.errors import InputError
-from femflow.files.atomic import write_file
+from femflow.files.ownership import write_output
 from femflow.progress import log
 from femflow.results.fields import Grid
 from femflow.results.record import Record
@@ -54,7 +54,7 @@ def figure_of(bodies: Sequence[Body], field: str, at: Positions, path: Path | st
     figure = picture(bodies, find_field(field, bodies), _positions(at, bodies))
     if path is not None:
         try:
-            write_file(path, encoded(figure, kind))
+            write_output(path, encoded(figure, kind))
         except (PermissionError, IsADirectoryError, NotADirectoryError, FileExistsError) as error:
             raise InputError(f"screenshot {path}: cannot write there ({error.strerror}); name another file") from None
     return figure

@@ -128,3 +128,14 @@ def test_under_mpirun_a_failure_is_one_message_and_no_hang(python, error, ranks,
     assert done.returncode == status
     assert done.stderr.count(": the cause") == 1
     assert done.stdout.count("hello") <= 1
+
+
+@pytest.mark.parametrize("closed", [["stdout"], ["stdout", "stderr"]])
+def test_a_run_whose_reader_has_left_ends_quietly_with_its_results(data, tmp_path, closed):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "femflow", "run", data / "microtube.toml", "--set", "solver.resolution=1"]
+    done = subprocess.run([*command, "--out", tmp_path], **{"stderr": subprocess.PIPE} | dict.fromkeys(closed, writer))
+    os.close(writer)
+    assert done.returncode == 0 and (tmp_path / "result.json").exists()
+    assert done.stderr is None or done.stderr.endswith(f"Results are in {tmp_path}\n".encode())

@@ -31,7 +31,7 @@ for cut in itertools.count():
                 raise KeyboardInterrupt
         sys.addaudithook(stop)
         try:
-            write_set(folder, {"a": lambda path: path.write_text("new"), "b": both}, obsolete=["stale"])
+            write_set(folder, {"a": lambda path: path.write_text("new"), "b": both}, lambda draft: ["stale"])
             os._exit(0)
         finally:
             os._exit(9)

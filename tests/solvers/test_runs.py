@@ -85,12 +85,13 @@ def test_a_newer_or_damaged_result_is_refused(tmp_path, text, message):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_failed_solve_exits_3_with_one_reason_and_keeps_the_earlier_result(femflow, data, tmp_path, ranks):
-    (tmp_path / "result.json").write_text("earlier")
+    earlier = (data / "format-1" / "tube" / "result.json").read_bytes()
+    (tmp_path / "result.json").write_bytes(earlier)
     hopeless = 'solver.petsc={ksp_type="gmres", pc_type="none", ksp_max_it=1}'
     run = femflow("run", data / "microtube.toml", "--set", hopeless, "--json", "--out", tmp_path, ranks=ranks)
     assert (run.returncode, run.stdout) == (3, "")
     assert "Traceback" not in run.stderr and "linear solver failed" in run.stderr
-    assert (tmp_path / "result.json").read_text() == "earlier"
+    assert (tmp_path / "result.json").read_bytes() == earlier
 
 
 @pytest.mark.parametrize(

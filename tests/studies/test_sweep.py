@@ -7,9 +7,11 @@ import time
 
 import pytest
 
+from femflow import load_result
 from femflow.case import Case, load
 from femflow.errors import InputError
 from femflow.solvers.solve import solve
+from femflow.studies.earlier_points import earlier_key
 from femflow.studies.fingerprint import fingerprint
 from femflow.studies.fit import fit
 from femflow.studies.sweep import sweep
@@ -170,3 +172,61 @@ def test_memory_is_flat_over_3000_points(python, data, tmp_path):
         assert status == "0"
         peaks.append(int(peak))
     assert peaks[2] < 1.05 * peaks[1]
+
+
+@pytest.fixture
+def duct(tmp_path):
+    """A plane channel whose length stands in an included file."""
+    (tmp_path / "sizes.geo").write_text("L = 10;")
+    (tmp_path / "duct.geo").write_text(
+        'Include "sizes.geo";\nSetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, L, 1}; Mesh.MeshSizeMax = 0.5;'
+        'Physical Surface("fluid") = {1}; Physical Curve("inlet") = {4}; Physical Curve("outlet") = {2};'
+        'Physical Curve("wall") = {1, 3};'
+    )
+    inlet = {"type": "inlet", "velocity": 0.01, "profile": "developed", "temperature": 300}
+    return Case(
+        geometry={"kind": "mesh", "file": tmp_path / "duct.geo", "unit": "mm"},
+        fluid={"density": 1000, "viscosity": 0.001, "conductivity": 0.6, "heat_capacity": 4180},
+        boundary={"inlet": inlet, "outlet": {"type": "outlet"}, "wall": {"type": "wall", "heat_flux": 1000}},
+        sweep={"factors": {"boundary.inlet.velocity": [0.01, 0.02]}},
+    )
+
+
+def test_a_changed_include_is_noticed(duct, tmp_path):
+    assert sweep(duct, tmp_path)["pressure_drop"] == pytest.approx([1.2, 2.4], rel=1e-3)
+    assert sweep(duct, tmp_path).resumed == 2
+    (tmp_path / "sizes.geo").write_text("L = 20;")
+    assert sweep(duct, tmp_path)["pressure_drop"] == pytest.approx([2.4, 4.8], rel=1e-3)
+
+
+def test_a_file_edited_during_the_sweep_saves_no_point(duct, tmp_path, data, monkeypatch):
+    def solve_while_edited(case):
+        (tmp_path / "sizes.geo").write_text("L = 20;")
+        return load_result(data / "format-1" / "tube")
+
+    monkeypatch.setattr("femflow.studies.sweep.solve_alone", solve_while_edited)
+    assert ["changed during the sweep" in row["message"] for row in sweep(duct, tmp_path)] == [True, True]
+    assert not list(tmp_path.glob("points/*"))
+
+
+def test_no_point_is_reused_where_a_script_computes_a_name(duct, tmp_path, data, monkeypatch):
+    (tmp_path / "sizes.geo").write_text('L() = ListFromFile(StrCat("/lengths/", "a.txt"));')
+    monkeypatch.setattr("femflow.studies.sweep.solve_alone", lambda case: load_result(data / "format-1" / "tube"))
+    assert [sweep(duct, tmp_path).solved for _ in range(2)] == [2, 2]
+
+
+def test_a_closure_that_changes_in_part_of_its_range_is_noticed(data):
+    def key(cap):
+        closure = {"physics.site_density": lambda site: 1e4 * site.superheat.clip(max=cap) ** 2}
+        return fingerprint(load(data / "boiling-tube.toml", closure))
+
+    assert key(25) == key(25) != key(30)
+
+
+def test_the_last_releases_points_are_used_only_where_they_are_known_to_be_right(data):
+    case = load(data / "format-1" / "sweep.toml", {"sweep": None})
+    (saved,) = (data / "format-1" / "sweep" / "points").iterdir()
+    assert f'"{earlier_key(case)}"' in saved.read_text()
+    solid = {"geometry.wall_thickness": 1e-4, "geometry.wall_conductivity": 400}
+    for changes in (solid, {"solver.method": "march"}, {"fluid.rheology.index": 0.5, "fluid.rheology.consistency": 1}):
+        assert earlier_key(case.updated(changes)) is None

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from femflow.errors import InputError
-from femflow.files.atomic import recover, write_file, write_set
+from femflow.files.atomic import recover
+from femflow.files.ownership import require_replaceable, write_output, write_outputs
 from femflow.results.store import RESULT, read_result
 from femflow.view.export import encoded
 from femflow.view.report.content import Chart, Report, Table
@@ -40,9 +41,11 @@ def write_report(report: Report, out: Path, exports: Collection[str]) -> None:
             files |= {f"{name}.{kind}": text.encode(errors="replace") for name, text in texts.items()}
         else:
             files |= {f"{_safe(chart.name)}.{kind}": encoded(chart.figure, kind) for chart in report.parts(Chart)}
-    write_file(out / PAGE, page(report))
     if files:
-        write_set(out / EXPORTS, {name: partial(Path.write_bytes, data=data) for name, data in files.items()})
+        require_replaceable(out / EXPORTS, files)
+    write_output(out / PAGE, page(report).encode(errors="replace"))
+    if files:
+        write_outputs(out / EXPORTS, {name: partial(Path.write_bytes, data=data) for name, data in files.items()})
 
 
 def _safe(name: str) -> str:

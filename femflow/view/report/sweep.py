@@ -40,7 +40,9 @@ def read_sweep(folder: Path) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         whole = False
     if not whole:
-        raise InputError(f"{path} is damaged or is no femflow sweep; run the sweep again, which resumes")
+        raise InputError(
+            f"{path} is cut off, damaged or no femflow sweep; delete it and run the sweep again, which resumes"
+        )
     if newer:
         raise InputError(f"{path} has format {content['format']}, and this femflow reads {FORMAT}; upgrade femflow")
     return content
