@@ -1,6 +1,10 @@
-# Every target sets up what it needs first: system packages, then .venv. See docs/install.md.
-BIN := .venv/bin
+# Every target sets up what it needs first. See docs/install.md.
+# DOLFINx comes from conda-forge where one of these programs is on the PATH, and otherwise from a wheel.
+CONDA := $(shell command -v micromamba || command -v mamba || command -v conda)
+ROUTE := $(or $(FEMFLOW_ROUTE),$(if $(CONDA),conda,wheel))
+BIN := .venv-$(ROUTE)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+export PYTHONNOUSERSITE := 1
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
@@ -11,12 +15,12 @@ run: setup
 	$(BIN)/femflow run femflow/cli/templates/tube.toml
 
 setup:
-	@sh scripts/system-packages.sh run
-	@sh scripts/environment.sh
+	@sh scripts/environment.sh '$(ROUTE)'
 
+# A file's tests stay in one process, so that they share their fixtures. ARGS="-n 0" runs all in one.
 test: setup
 	@sh scripts/system-packages.sh test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -1,52 +1,21 @@
 #!/bin/sh
-# Make .venv and install femflow into it, again whenever pyproject.toml changes or the checkout moves.
-# Set PYTHON to choose the interpreter.
+# Set up the environment of one route, and point .venv at it: environment.sh conda|wheel
 set -eu
 cd "$(dirname "$0")/.."
 
-stamp=.venv/femflow-installed
-wanted="$(pwd -P) $(cksum <pyproject.toml)"
+case "$1" in
+conda) sh scripts/system-packages.sh screenshots ;;
+wheel) sh scripts/system-packages.sh run ;;
+*)
+    echo "FEMFLOW_ROUTE=$1 is no route; write FEMFLOW_ROUTE=conda or FEMFLOW_ROUTE=wheel" >&2
+    exit 2
+    ;;
+esac
+sh "scripts/environment-$1.sh"
 
-suitable() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 12))' 2>/dev/null; }
-
-# Debian ships Python without its headers and without pip for a venv.
-complete() {
-    "$1" -c 'import ensurepip, os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null
-}
-
-find_python() {
-    if [ -n "${PYTHON:-}" ]; then
-        set -- "$PYTHON"
-    else
-        set -- python3.12 python3.13 python3 python3.14 "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3
-    fi
-    for check in complete suitable; do
-        for candidate; do
-            if suitable "$candidate" && "$check" "$candidate"; then
-                echo "$candidate"
-                return
-            fi
-        done
-    done
-    echo "femflow needs Python 3.12 or later, and found none in ${PYTHON:-PATH or pyenv}." >&2
-    echo "Install one (with pyenv: pyenv install 3.12), or name one: make PYTHON=/path/to/python3.12" >&2
-    return 1
-}
-
-if [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && suitable .venv/bin/python; then
-    exit 0
+if [ -e .venv ] && [ ! -L .venv ]; then
+    echo "Leaving the folder .venv as it is. Delete it, or activate this route with: . .venv-$1/bin/activate" >&2
+elif [ "$(readlink .venv || true)" != ".venv-$1" ]; then
+    ln -sfn ".venv-$1" .venv
+    echo "The $1 route is ready. To run femflow yourself: . .venv/bin/activate" >&2
 fi
-
-# A venv's scripts hold absolute paths, so one that has moved is of no use.
-if ! .venv/bin/pip --version >/dev/null 2>&1 || ! grep -qF "$(pwd -P)/.venv" .venv/bin/pip; then
-    rm -rf .venv
-    python=$(find_python)
-    complete "$python" ||
-        sh scripts/system-packages.sh python "$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')"
-    echo "Making .venv with $("$python" --version)" >&2
-    "$python" -m venv "$(pwd -P)/.venv"
-fi
-
-echo "Installing femflow and its libraries; the first time, this takes a few minutes" >&2
-.venv/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]' >&2
-echo "$wanted" >"$stamp"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install the system packages that a make target needs: system-packages.sh run|test|bench|python
+# Install the system packages that a make target needs: system-packages.sh run|screenshots|test|bench|python
 # They come through apt, as root or with passwordless sudo. Failing that, this says what to install.
 set -eu
 
@@ -11,10 +11,19 @@ libraries=$(PATH="$PATH:/sbin:/usr/sbin" ldconfig -p 2>/dev/null || true)
 has_library() { case "$libraries" in *"$1 "*) return 0 ;; *) return 1 ;; esac; }
 has_program() { command -v "$1" >/dev/null; }
 
+screenshots() {
+    purpose="screenshots without a display"
+    has_library libEGL.so.1 || optional="libegl1"
+    has_library libEGL_mesa.so.0 || optional="$optional libegl-mesa0 libgl1-mesa-dri"
+}
+
+# Elsewhere only the conda route is open, and it brings what it needs.
+[ "$(uname -s)" = Linux ] || [ "$1" = run ] || exit 0
+
 case "$1" in
 run)
     if [ "$(uname -sm)" != "Linux x86_64" ]; then
-        echo "DOLFINx has no wheel for $(uname -sm). Use environment.yml: see docs/install.md." >&2
+        echo "DOLFINx has no wheel for $(uname -sm). Put micromamba, mamba or conda on the PATH: see docs/install.md." >&2
         exit 1
     fi
     # Forms are compiled to C.
@@ -25,9 +34,10 @@ run)
         libXinerama.so.1:libxinerama1 libfontconfig.so.1:libfontconfig1 libgomp.so.1:libgomp1; do
         has_library "${pair%:*}" || required="$required ${pair#*:}"
     done
-    purpose="screenshots without a display"
-    has_library libEGL.so.1 || optional="libegl1"
-    has_library libEGL_mesa.so.0 || optional="$optional libegl-mesa0 libgl1-mesa-dri"
+    screenshots
+    ;;
+screenshots)
+    screenshots
     ;;
 test)
     purpose="the tests of the window and of the HTML report"

@@ -46,6 +46,11 @@ def pytest_addoption(parser):
     parser.addoption("--update-docs", action="store_true", help="write the measured figures into docs/verification.md")
 
 
+def pytest_configure(config):
+    if config.getoption("--update-docs") and config.getoption("numprocesses", None):
+        raise pytest.UsageError("--update-docs gathers its figures in one process; add -n 0")
+
+
 def pytest_itemcollected(item):
     if {"agrees", "record"} & set(item.fixturenames):
         item.add_marker("documented")

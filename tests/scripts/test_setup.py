@@ -38,8 +38,24 @@ def test_anybody_else_is_told_what_to_install(tmp_path):
     assert not (tmp_path / "apt.log").exists()
 
 
-def test_the_conda_environment_has_every_dependency():
+def declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    conda = (ROOT / "environment.yml").read_text().replace("python-gmsh", "gmsh")
-    wanted = [line.lower() for line in project["dependencies"] if not line.startswith("dolfinx-solver")]
-    assert [line for line in wanted if f"- {line}\n" not in conda] == []
+    return {line.lower() for line in project["dependencies"] if not line.startswith("dolfinx-solver")}
+
+
+def test_both_routes_have_the_same_libraries_and_lower_bounds():
+    conda = (ROOT / "environment.yml").read_text().replace("python-gmsh", "gmsh").replace("-base", "")
+    assert set(re.findall(r"^  - (\S+>=\S+)$", conda, re.MULTILINE)) == declared()
+
+
+def test_no_lower_bound_is_one_that_fails_on_import():
+    bounds = {name: tuple(map(int, bound.split("."))) for name, bound in (line.split(">=") for line in declared())}
+    working = {"meshio": (5, 3, 5), "pint": (0, 24, 4), "h5py": (3, 11), "ht": (1, 2)}
+    assert [name for name, lowest in working.items() if bounds[name] < lowest] == []
+
+
+def test_every_dependency_is_imported():
+    source = "\n".join(path.read_text("utf-8") for path in (ROOT / "femflow").rglob("*.py"))
+    imported = {name.lower() for name in re.findall(r"^ *(?:import|from) (\w+)", source, re.MULTILINE)}
+    needed = {line.split(">=")[0].replace("-", "_") for line in declared()}
+    assert needed - imported == {"setuptools"}  # cffi compiles through it
