@@ -108,7 +108,7 @@ class Case(Table):
     @cached_property
     def coolant(self) -> Coolant:
         """The coolant's properties as functions of temperature."""
-        coolant = self.fluid.coolant(self.physics.pressure)
+        coolant = self.fluid.coolant(self.physics.pressure, self.reference_temperature)
         return coolant.held_at(self.reference_temperature) if self.physics.properties == "inlet" else coolant
 
     @property

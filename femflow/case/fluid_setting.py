@@ -32,11 +32,17 @@ class _FluidFile(Table):
 
 @dataclass(frozen=True)
 class Setting:
-    """`coolant` follows the temperature even where the case holds it. `case` is None unless the file is one."""
+    """A fluid with its temperature and pressure. `case` is None unless the file is one."""
 
-    coolant: Coolant
+    fluid: Fluid
     temperature: float
+    pressure: float
     case: Case | None
+
+    @property
+    def coolant(self) -> Coolant:
+        """It follows the temperature even where the case holds its properties."""
+        return self.fluid.coolant(self.pressure, self.temperature)
 
 
 def load_setting(path: Path, changes: Mapping[str, Any]) -> Setting:
@@ -44,10 +50,12 @@ def load_setting(path: Path, changes: Mapping[str, Any]) -> Setting:
     with relative_to(path.absolute().parent):
         if "geometry" in content and content.keys() & {"inlet", "boundary"} and "rig" not in content:
             case = with_changes(Case, content, changes)
-            return Setting(case.fluid.coolant(case.physics.pressure), case.reference_temperature, case)
+            T, pressure = case.reference_temperature, case.physics.pressure
+            return Setting(case.fluid, T, pressure, case)
         others = (Case.model_fields.keys() | {"rig"}) - _FluidFile.model_fields.keys()
         content = {key: value for key, value in content.items() if key not in others}
         if isinstance(content.get("inlet"), Mapping):
             content["inlet"] = {key: value for key, value in content["inlet"].items() if key == "temperature"}
         given = with_changes(_FluidFile, content, changes)
-    return Setting(given.fluid.coolant(given.physics.pressure), given.inlet.temperature, None)
+    T, pressure = given.inlet.temperature, given.physics.pressure
+    return Setting(given.fluid, T, pressure, None)

@@ -8,7 +8,7 @@ from typing import Any
 from femflow.correlations.register import REGISTER as CORRELATIONS
 from femflow.correlations.register import Correlation
 from femflow.files.atomic import write_file
-from femflow.materials import bases, water
+from femflow.materials import bases, glycols, water
 from femflow.materials.catalogue import REGISTER, VARIABLES, Model
 from femflow.materials.ranges import describe
 from femflow.materials.solids import MATERIALS
@@ -53,12 +53,16 @@ def _base_fluids() -> list[dict[str, Any]]:
     low, high = water.PRESSURES
     reach = f"{water.FREEZING} K to past boiling; {low / 1e3:g} kPa to {high / 1e6:g} MPa, and above it from CoolProp"
     rows = [("water", reach, water.SOURCE)]
-    for glycol, names in bases.GLYCOLS.items():
-        reach = f"0 to {bases.MOST_GLYCOL} % by mass in water; from freezing to 373 K"
-        rows.append((f"{glycol} 30 %", reach, f"fit to CoolProp's INCOMP::{names[-1]}"))
+    for name, glycol in glycols.GLYCOLS.items():
+        reach = f"0 to {glycols.MOST_GLYCOL} % in water, by mass or by volume; from freezing to 373 K"
+        source = "fit to CoolProp's INCOMP::{}, and above 60 % by mass to INCOMP::{}".format(*glycol.solutions)
+        rows.append((f"{name} 30 %", reach, source))
+        rows.append((name, f"pure; {describe('temperature', glycol.valid)}", glycols.PURE_SOURCE))
     for share, (index, consistency) in bases.CMC.items():
         rows.append((f"CMC {share} %", f"power law, n = {index}, K = {consistency} Pa s^n", bases.CMC_SOURCE))
     rows.append(("any CoolProp liquid", "from freezing to past boiling, at physics.pressure", "fit to CoolProp"))
+    reach = "from 150 K or its dew point to at most 2000 K, at physics.pressure and a low Mach number"
+    rows.append(("air, steam, any CoolProp gas", reach, "fit to CoolProp"))
     return [dict(zip(("name", "holds_for", "source"), row, strict=True)) for row in rows]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -10,6 +10,7 @@ from cyclopts import Parameter
 
 from femflow.cli.options import CaseFile, Json, Set
 from femflow.cli.output import print_json, print_table, print_warnings
+from femflow.cli.terminal import printable
 from femflow.errors import InputError
 from femflow.files.ownership import write_output
 from femflow.progress import log
@@ -39,10 +40,11 @@ def command(
     """Print the coolant's properties, beside its base fluid's and what other models would give."""
     from femflow.case.fluid_setting import load_setting
     from femflow.case.overrides import assignments
+    from femflow.materials.statement import state_fluid
 
     setting = load_setting(case, assignments(changes))
-    coolant = setting.coolant
     T = setting.temperature if temperature is None else _option("--temperature", temperature, "K")
+    coolant = (setting if setting.case else replace(setting, temperature=T)).coolant  # a case keeps its own phase
     coolant.require(T, "inlet.temperature" if temperature is None else "--temperature")
     rate = _nominal_shear_rate(setting) if shear_rate is None else _option("--shear-rate", shear_rate, "1/s")
     warnings = coolant.check(T, T)
@@ -53,14 +55,16 @@ def command(
     if plot:
         _plot(plot, coolant, T, rate, against)
     mixture, base, models = _quantities(coolant, T, rate), _quantities(coolant.base, T, rate), _models(coolant, T)
+    fluid = state_fluid(coolant, T, setting.pressure)
     if json:
         plain = [{name: asdict(value) for name, value in part.items()} for part in (mixture, base)]
         sources = [{"name": name, "source": source} for name, source in coolant.sources()]
         print_json(
             {"format": 1, "quantities": plain[0], "base_fluid": plain[1], "models": models}
-            | {"sources": sources, "warnings": warnings}
+            | {"fluid": fluid, "sources": sources, "warnings": warnings}
         )
     else:
+        print(printable(f"Fluid: {fluid['description']}"), end="\n\n")
         _print(coolant, mixture, base, models)
     print_warnings(warnings)
 

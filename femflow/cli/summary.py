@@ -26,6 +26,8 @@ def print_summary(result: Record) -> None:
         print_quantities(f"Derivatives by {key}", derivatives)
     imbalances = ", ".join(f"{name} {value:.1e}" for name, value in result.balance.items())
     facts = [f"{name} {result.solver[name]}" for name in ("method", "unknowns", "ranks") if name in result.solver]
+    if result.fluid:
+        print(printable(f"Fluid: {result.fluid['description']}"))
     print(f"Relative imbalance: {imbalances}")
     print(printable(f"Solver: {', '.join(facts)}"))
     estimated = any(quantity.error is not None for quantity in result.quantities.values())

@@ -55,6 +55,8 @@ class Model:
     bases: tuple[str, ...] = ()
     shapes: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    #: The parameters whose defaults are lengths in water.
+    defaults_of_water: tuple[str, ...] = ()
     reduces_to_base: bool = True
     #: Says what is doubtful about the model for this mixture, whose temperature is an array, or returns None.
     caution: Callable[[Mixture], str | None] | None = None

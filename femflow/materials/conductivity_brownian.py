@@ -32,6 +32,7 @@ def corcione(mix: Mixture) -> Scalar:
     materials=("Al2O3",),
     bases=("water",),
     units={"mean_free_path": "m"},
+    defaults_of_water=("mean_free_path",),
 )
 def chon(mix: Mixture, mean_free_path: float = 0.17e-9) -> Scalar:
     """1 + 64.7 φ^0.746 (d_f/d)^0.369 (k_p/k_f)^0.7476 Pr^0.9955 Re^1.2321, Re = ρ_f k_B T/(3π μ_f² λ)"""
@@ -85,7 +86,10 @@ def xuan(mix: Mixture, cluster_radius: float | None = None) -> Scalar:
 
 
 @conductivity_model(
-    source="Patel et al. 2005, through Darbari and Ayani 2016", shapes=SPHERES, units={"molecule_diameter": "m"}
+    source="Patel et al. 2005, through Darbari and Ayani 2016",
+    shapes=SPHERES,
+    units={"molecule_diameter": "m"},
+    defaults_of_water=("molecule_diameter",),
 )
 def patel(mix: Mixture, c: float = 25000, molecule_diameter: float = 0.2e-9) -> Scalar:
     """1 + (k_p/k_f)(d_f/d)(φ/(1 − φ))(1 + c Pe), Pe = u_B d/α_f, u_B = 2k_B T/(π μ_f d²)

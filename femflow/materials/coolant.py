@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from femflow.materials import ranges
+from femflow.materials import ranges, water
 from femflow.materials.catalogue import Mixture
 from femflow.materials.curves import Constant, Curve, Span
 from femflow.materials.elementary import Scalar, is_symbolic
@@ -78,6 +78,11 @@ class Coolant:
     def saturation_temperature(self) -> float | None:
         return self.liquid.saturation_temperature
 
+    @property
+    def molecule_diameter(self) -> float:
+        """The base fluid's, or else water's."""
+        return self.liquid.molecule_diameter or water.MOLECULE_DIAMETER
+
     @cached_property
     def base(self) -> Coolant:
         """The same coolant without its particles."""
@@ -89,8 +94,8 @@ class Coolant:
 
     def mixture(self, suspension: Suspension, T: Scalar, fluid: Properties) -> Mixture:
         """What this suspension's models are given: in a hybrid, the total volume fraction."""
-        liquid, phi = self.liquid, self.volume_fraction
-        return Mixture(T, phi, fluid, suspension.particle, liquid.freezing_temperature, liquid.molecule_diameter)
+        freezing = self.liquid.freezing_temperature or water.FREEZING
+        return Mixture(T, self.volume_fraction, fluid, suspension.particle, freezing, self.molecule_diameter)
 
     def _by_volume(self, fluid: Scalar, solid: Callable[[Any], float]) -> Scalar:
         if not self.present:

@@ -1,4 +1,4 @@
-"""Fits a CoolProp liquid along one isobar."""
+"""Fits a CoolProp liquid or gas along one isobar."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -13,6 +13,7 @@ from femflow.errors import InputError
 from femflow.materials.catalogue import spelling, suggestion
 from femflow.materials.curves import Span, Stretch
 from femflow.materials.liquid import Properties, molecule_diameter
+from femflow.materials.ranges import PLAUSIBLE
 
 DEGREE = 14
 #: The largest relative deviation of a fit from CoolProp. The range is narrowed until it holds.
@@ -60,21 +61,64 @@ def _names() -> dict[str, str]:
     return names | {spelling(prefix + name): name for name in pure for prefix in ("", "HEOS::")}
 
 
-def fit_liquid(name: str, pressure: float) -> dict[str, Any]:
-    """The coefficients, ranges and constants of a liquid, ready for JSON."""
+def _known(name: str) -> str:
+    """CoolProp's own spelling of a name, with a solution's concentration."""
     names = _names()
     parts = re.fullmatch(r"(.*?)(\[[\d.]+\]|-[\d.]+%)?", name, re.DOTALL)
     assert parts is not None
     known, share = names.get(spelling(parts[1])), parts[2] or ""
     if known is None or (share and not known.startswith("INCOMP::")):
-        common = ["water", "ethylene-glycol 30 %", "propylene-glycol 30 %", "CMC 0.1 %"]
+        common = ["water", "ethylene-glycol 30 %", "propylene-glycol 30 %", "CMC 0.1 %", "air"]
         hint = suggestion(name, [*dict.fromkeys(names.values()), *common], common)
-        raise InputError(f"no built-in fluid and no CoolProp liquid has this name; {hint}")
+        raise InputError(f"no built-in fluid and no CoolProp fluid has this name; {hint}")
     solutions = get_global_param_string("incompressible_list_solution").split(",")
     if known.removeprefix("INCOMP::") in solutions and not share:
         raise InputError(f'this is a solution; add its concentration, as in "{known}-30%"')
-    fit = _incompressible(known + share) if known.startswith("INCOMP::") else _pure(known, pressure)
-    return {"name": known + share, "source": f"fit to {known + share} of CoolProp {CoolProp.__version__}", **fit}
+    return known + share
+
+
+def _named(known: str, fit: dict[str, Any]) -> dict[str, Any]:
+    return {"name": known, "source": f"fit to {known} of CoolProp {CoolProp.__version__}", **fit}
+
+
+def fit_liquid(name: str, pressure: float) -> dict[str, Any]:
+    """The coefficients, ranges and constants of a liquid, ready for JSON."""
+    known = _known(name)
+    return _named(known, _incompressible(known) if known.startswith("INCOMP::") else _pure(known, pressure))
+
+
+def find_phases(name: str, pressure: float) -> dict[str, Any]:
+    """`gas_above`: the dew point; past the critical pressure the critical temperature; below the triple point 0."""
+    known = _known(name)
+    if known.startswith("INCOMP::"):
+        return {"gas_above": None}
+    state = CoolProp.AbstractState("HEOS", known)
+    if pressure >= state.p_critical():
+        return {"gas_above": state.T_critical()}
+    if pressure <= state.trivial_keyed_output(CoolProp.iP_triple):
+        return {"gas_above": 0.0}
+    state.update(CoolProp.PQ_INPUTS, pressure, 1)
+    return {"gas_above": state.T()}
+
+
+def fit_gas(name: str, pressure: float) -> dict[str, Any]:
+    """The coefficients and ranges of a gas, from its dew point up, ready for JSON."""
+    known, dew_point = _known(name), find_phases(name, pressure)["gas_above"]
+    if dew_point is None:
+        raise InputError(f"CoolProp has {known} as a liquid only; name a pure fluid, or give the properties as a table")
+    state = CoolProp.AbstractState("HEOS", known)
+    low, high = max(dew_point, state.Tmin(), PLAUSIBLE[0]), min(state.Tmax(), PLAUSIBLE[1])
+    if pressure < state.p_critical():
+        state.specify_phase(CoolProp.iphase_gas)
+
+    def sample(T: float) -> Sequence[float]:
+        state.update(CoolProp.PT_INPUTS, pressure, T)
+        return state.rhomass(), state.cpmass(), state.conductivity(), state.viscosity()
+
+    # Near the critical point c_p has a peak, and some transport models fail near the dew point or when hot.
+    starts = [low * factor for factor in (1, 1.01, 1.03, 1.06, 1.1, 1.2, 1.4, 1.6, 1.8, 2) if low * factor < high]
+    spans = [(start, end) for start in starts for end in (high, (start + high) / 2)]
+    return _named(known, {**_first_fit(sample, spans, lambda top: 2 * top, 0, 0.9), "constants": {"gas": True}})
 
 
 def _pure(name: str, pressure: float) -> dict[str, Any]:
@@ -100,13 +144,15 @@ def _pure(name: str, pressure: float) -> dict[str, Any]:
 
 
 def _incompressible(name: str) -> dict[str, Any]:
-    low, high, constants = PropsSI("Tmin", name), PropsSI("Tmax", name), {}
+    low, high = PropsSI("Tmin", name), PropsSI("Tmax", name)
+    constants: dict[str, Any] = {}
     if name[-1] in "]%":
         try:
             constants["freezing_temperature"] = PropsSI("T_freeze", name)
         except ValueError:  # some solutions have no freezing curve
             constants = {}
         low = max(low, constants.get("freezing_temperature", 0))
+        constants["description"] = f"{name} (a share by {_basis(name)})"
 
     def sample(T: float) -> Sequence[float]:
         # These do not depend on pressure, and CoolProp refuses one below the vapour pressure.
@@ -117,11 +163,23 @@ def _incompressible(name: str) -> dict[str, Any]:
     return {**_first_fit(sample, spans, lambda top: 2 * top, REACH), "constants": constants}
 
 
-def _first_fit(sample: Sampler, spans: list[Span], pole: Callable[[float], float], reach: float) -> dict[str, Any]:
-    failure = ValueError()
+def _basis(solution: str) -> str:
+    """CoolProp takes some solutions' shares by mass and others' by volume, and refuses the other kind."""
+    state = CoolProp.AbstractState("INCOMP", re.split(r"::|\[|-", solution)[1])
+    try:
+        state.set_mass_fractions([0.3])
+    except ValueError:
+        return "volume"
+    return "mass"
+
+
+def _first_fit(
+    sample: Sampler, spans: list[Span], pole: Callable[[float], float], reach: float, cold_pole: float = 0.6
+) -> dict[str, Any]:
+    failure = ValueError("that is outside its range")
     for low, high in spans:
         try:
-            return _fit(sample, (low, high), Stretch((low, high + reach), (0.6 * low, pole(high + reach))))
+            return _fit(sample, (low, high), Stretch((low, high + reach), (cold_pole * low, pole(high + reach))))
         except ValueError as error:
             failure = error
     raise failure

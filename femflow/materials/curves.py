@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,16 @@ class Polynomial(Curve):
 
     def __call__(self, T: Scalar) -> Scalar:
         return polynomial(T, self.coefficients)
+
+
+@dataclass(frozen=True)
+class Formula(Curve):
+    """A published correlation."""
+
+    function: Callable[[Scalar], Scalar]
+
+    def __call__(self, T: Scalar) -> Scalar:
+        return self.function(T)
 
 
 @dataclass(frozen=True)

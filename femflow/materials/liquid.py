@@ -38,9 +38,9 @@ def molecule_diameter(molar_mass: float, density: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Liquid:
-    """`family` is what a fitted model's `bases` name; it is None for a fluid given by its properties alone.
+    """A base fluid at one pressure: a liquid or, with `gas`, a gas.
 
-    The freezing temperature and the molecule's diameter are water's unless they are given.
+    `family` is what a fitted model's `bases` name; it is None for a fluid given by its properties alone.
     """
 
     density: Curve
@@ -54,8 +54,16 @@ class Liquid:
     family: str | None = None
     source: str | None = None
     saturation_temperature: float | None = None
-    freezing_temperature: float = 273.15
-    molecule_diameter: float = molecule_diameter(0.018015268, 998.21)
+    #: Where one of these two is not known, the particle models get water's.
+    freezing_temperature: float | None = None
+    molecule_diameter: float | None = None
+    gas: bool = False
+    #: What the name stands for, where it needs spelling out.
+    description: str | None = None
+    #: A warning about how the name was read.
+    doubt: str | None = None
+    #: The properties that the case gives in place of the named fluid's.
+    overridden: frozenset[str] = frozenset()
 
     @property
     def curves(self) -> tuple[Curve, Curve, Curve, Curve]:

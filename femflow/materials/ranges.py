@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femflow.errors import InputError
+from femflow.materials.borrowed import borrowed_constants, is_water
 from femflow.materials.catalogue import Model, spelling
 from femflow.materials.curves import Curve, Span
 from femflow.materials.elementary import Scalar
+from femflow.materials.gas import is_gas
 from femflow.materials.liquid import Properties
-from femflow.materials.suspension import Suspension
+from femflow.materials.suspension import Choice, Suspension
 
 if TYPE_CHECKING:
     from femflow.materials.coolant import Coolant
@@ -67,14 +69,19 @@ def require(coolant: Coolant, T: float, key: str) -> None:
     if low <= T <= high:
         _refuse_non_positive(coolant, np.array([coolant.held_temperature or T]))
         return
-    if low > T and low <= T + 273.15 <= max(high, 500):
+    name = coolant.liquid.name
+    if (low > T and low <= T + 273.15 <= max(high, 500)) or high < T < PLAUSIBLE[0]:
         remedy = f'A bare number is in kelvin: write "{T:g} degC" if you meant Celsius'
+        remedy += f', or fluid.base = "liquid {name}" for the liquid' * coolant.liquid.gas
+    elif coolant.liquid.gas:
+        remedy = "Give a temperature within it: there are no data beyond it, and a gas that condenses is not modelled"
     elif high < T and coolant.saturation_temperature:
         remedy = f"It boils at {coolant.saturation_temperature:.5g} K: raise physics.pressure to keep it liquid"
+        remedy += f', or write fluid.base = "{name} vapour"' * str(name).isalnum()
     else:
         remedy = "Give a temperature within it, or a fluid.base that is liquid there"
     raise InputError(
-        f"{key} = {T:g} K is outside the range of {coolant.liquid.name or 'the fluid'}, "
+        f"{key} = {T:g} K is outside the range of {name or 'the fluid'}{' as a gas' * coolant.liquid.gas}, "
         f"{describe('temperature', (low, high))}. {remedy}."
     )
 
@@ -117,8 +124,9 @@ def _outside(who: str, variable: str, used: Span, valid: Span) -> Iterator[str]:
         )
 
 
-def _model_warnings(coolant: Coolant, suspension: Suspension, model: Model, span: Span) -> Iterator[str]:
+def _model_warnings(coolant: Coolant, suspension: Suspension, choice: Choice, span: Span) -> Iterator[str]:
     """What speaks against this model for these particles over these temperatures."""
+    model = choice.model
     who, particle = f"The {model.title}", suspension.particle
     if suspension.volume_fraction == 0:
         if not model.reduces_to_base:
@@ -134,17 +142,21 @@ def _model_warnings(coolant: Coolant, suspension: Suspension, model: Model, span
         if variable in used:
             yield from _outside(who, variable, used[variable], valid)
     yield from (f"{who} is used outside its range: {text}." for text in mismatches(coolant, suspension, model))
-    if model.caution:
-        T = np.clip(np.linspace(*span, 9), *stated_limits(coolant))
-        if doubt := model.caution(coolant.mixture(suspension, T, coolant.liquid.properties(T))):
-            yield f"{who} {doubt}."
+    base, T = coolant.liquid, np.clip(np.linspace(*span, 9), *stated_limits(coolant))
+    mix = coolant.mixture(suspension, T, base.properties(T))
+    if model.caution and (doubt := model.caution(mix)):
+        yield f"{who} {doubt}."
+    if not is_water(base, T[0]):
+        if base.family is None and model.bases == ("water",):
+            yield f"{who} is used outside its range: it holds for water, and these properties are not water's."
+        yield from borrowed_constants(base, choice, mix, suspension.key)
 
 
 def warnings_of(coolant: Coolant, kind: str, lowest: float, highest: float) -> list[str]:
     """What speaks against the coolant's conductivity models, or its viscosity models."""
     span = (lowest, highest) if coolant.held_temperature is None else (coolant.held_temperature,) * 2
-    chosen = [(s, choice.model) for s in coolant.suspensions for choice in s.choices if choice.model.kind == kind]
-    return list(dict.fromkeys(text for s, model in chosen for text in _model_warnings(coolant, s, model, span)))
+    chosen = [(s, choice) for s in coolant.suspensions for choice in s.choices if choice.model.kind == kind]
+    return list(dict.fromkeys(text for s, choice in chosen for text in _model_warnings(coolant, s, choice, span)))
 
 
 def mismatches(coolant: Coolant, suspension: Suspension, model: Model) -> list[str]:
@@ -180,6 +192,10 @@ def check(coolant: Coolant, lowest: float, highest: float) -> list[str]:
             warnings.append(curve.doubt)
     if not (warnings or coolant.constant or reach[0] <= lowest <= highest <= reach[1]):
         warnings += _outside("The fluid", "temperature", span, reach)
+    if coolant.liquid.doubt:
+        warnings.append(coolant.liquid.doubt)
+    if coolant.present and is_gas(coolant.liquid, float(np.clip(span[0], *reach))):
+        warnings.append("The particle models are for liquids, and the base fluid is a gas: its particles would slip.")
     for kind in ("conductivity", "viscosity"):
         warnings += warnings_of(coolant, kind, lowest, highest)
     return list(dict.fromkeys(warnings))

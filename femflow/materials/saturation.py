@@ -16,6 +16,7 @@ from femflow.errors import InputError
 from femflow.files.atomic import write_file
 from femflow.files.cache import cache_dir
 from femflow.materials import saturation_water, water
+from femflow.materials.glycols import GLYCOLS
 from femflow.materials.liquid import Liquid
 from femflow.progress import log
 
@@ -50,7 +51,12 @@ def saturation_of(liquid: Liquid) -> Saturation:
     """A refusal says what to write instead."""
     if liquid.family == "water":
         return _water()
-    if liquid.name is None or liquid.saturation_temperature is None:
+    if liquid.gas:
+        raise InputError(
+            f"{liquid.name} enters as a gas, and must enter as a liquid to boil; lower the inlet's temperature, or "
+            "raise physics.pressure"
+        )
+    if liquid.name is None or liquid.saturation_temperature is None or liquid.family in GLYCOLS:
         raise InputError(
             f"{liquid.name or 'a fluid without a base'} has no saturation curve at this pressure; boiling needs "
             'fluid.base = "water" or a pure CoolProp fluid, below its critical pressure'

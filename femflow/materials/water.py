@@ -14,12 +14,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from femflow.materials.curves import Fit, Stretch
-from femflow.materials.liquid import Liquid, Properties
+from femflow.materials.liquid import Liquid, Properties, molecule_diameter
 
 SOURCE = "fit to IAPWS-95, with the IAPWS 2008 viscosity and 2011 conductivity, as CoolProp computes them"
 COEFFICIENTS = Path(__file__).with_name("water.toml")
 PRESSURES = (1e3, 16.5e6)
 FREEZING = 273.15
+MOLAR_MASS = 0.018015268
+MOLECULE_DIAMETER = molecule_diameter(MOLAR_MASS, 998.21)
 CRITICAL = 647.096
 SUPERCOOLED = 263.15
 #: The saturation temperatures at the ends of PRESSURES, rounded outwards.
@@ -58,4 +60,12 @@ def water(pressure: float = 101325.0) -> Liquid:
         powers = tuple(chebyshev.cheb2poly(series).tolist())
         valid = (FREEZING, variable.span[1])
         curves[name] = Fit(variable, powers, name="water", valid=valid, limits=variable.span)
-    return Liquid(**curves, name="water", family="water", source=SOURCE, saturation_temperature=saturation)
+    return Liquid(
+        **curves,
+        name="water",
+        family="water",
+        source=SOURCE,
+        saturation_temperature=saturation,
+        freezing_temperature=FREEZING,
+        molecule_diameter=MOLECULE_DIAMETER,
+    )

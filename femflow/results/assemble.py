@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from femflow.case import Case
 from femflow.case import unit_of as unit_of_key
+from femflow.materials.statement import state_fluid
 from femflow.results.comparisons import compare
 from femflow.results.estimate import Estimates
+from femflow.results.gas_limits import gas_warnings
 from femflow.results.measures import Measures, unit_of
 from femflow.results.record import Quantity, Record, Station
 
@@ -37,6 +39,7 @@ def assemble(
         }
 
     out_of_range = case.coolant.check(*last.temperature_range) if last.temperature_range else []
+    out_of_range += gas_warnings(case, last)
     correlations, doubts = compare(case, last.quantities)
     stations = zip(case.report.stations, last.stations, strict=False)
     return Record(
@@ -46,6 +49,7 @@ def assemble(
         balance={name: float(value) for name, value in last.balance.items()},
         warnings=list(dict.fromkeys([*last.warnings, *out_of_range, *doubts, *_corner_warning(last, errors)])),
         case=case.to_dict(),
+        fluid=state_fluid(case.coolant, case.reference_temperature, case.physics.pressure),
         solver=solver,
         versions=dict(versions()),
         refinement=[

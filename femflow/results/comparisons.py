@@ -10,6 +10,7 @@ from femflow.case import Case
 from femflow.case.geometry import Channel, Coil, Passage
 from femflow.correlations.applicable import Conditions, applicable, model_warnings
 from femflow.materials.coolant import Coolant
+from femflow.materials.gas import is_gas
 from femflow.results.record import Comparison
 
 
@@ -45,6 +46,7 @@ def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
     developed = case.solver.method == "developed"
     heated = "nusselt_overall" in quantities
     flux = quantities.get("heat_flow", 0.0) / (geometry.perimeter * geometry.length)
+    gas = is_gas(coolant.liquid, case.reference_temperature)  # gas_limits.py judges its slip and its friction
     wall = bulk
     if quantities.get("heat_transfer_coefficient"):
         wall = _within(coolant, bulk + flux / quantities["heat_transfer_coefficient"])
@@ -65,8 +67,8 @@ def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
         aspect_ratio=_aspect_ratio(geometry) if isinstance(geometry, Channel) else None,
         viscosity_ratio=fluid.viscosity / coolant.viscosity(wall),
         richardson=quantities.get("richardson", 0.0),
-        molecule_diameter=coolant.liquid.molecule_diameter,
-        brinkman=viscosity * velocity**2 / (abs(flux) * diameter) if heated and flux else None,
+        molecule_diameter=None if gas else coolant.molecule_diameter,
+        brinkman=viscosity * velocity**2 / (abs(flux) * diameter) if heated and flux and not gas else None,
         friction_factor=quantities.get("friction_factor"),
         viscous_heating=case.physics.viscous_heating,
         **_particles(coolant, bulk, velocity / fluid.diffusivity, fluid.density, fluid.viscosity),

@@ -78,6 +78,8 @@ class Record:
     #: The columns of profile.csv: `position`, each station quantity and its `_error`. NaN marks a gap.
     profile: dict[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
     fields: Fields | None = field(default=None, repr=False)
+    #: The fluid as it was understood: a `description`, and its properties at the inlet. Early results have none.
+    fluid: dict[str, Any] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Quantity:
         return _look_up(self, name)
@@ -95,6 +97,7 @@ class Record:
             "correlations": [asdict(comparison) for comparison in self.correlations],
             "sensitivities": {key: _plain(values) for key, values in self.sensitivities.items()},
             "refinement": self.refinement,
+            **({"fluid": self.fluid} if self.fluid else {}),
             "case": self.case,
             "solver": self.solver,
             "versions": self.versions,

@@ -33,6 +33,8 @@ def run_report(record: Record) -> Report:
         sources_section(saved_sources(saved), record.correlations),
     ]
     summary = f"Geometry {record.case['geometry']['kind']}, {', '.join(facts)}. Solved with {versions}."
+    if fluid := record.fluid.get("description"):
+        summary = f"Fluid: {fluid}. {summary}"
     return Report(record.case.get("title") or "femflow run", summary, sections, record.warnings)
 
 
