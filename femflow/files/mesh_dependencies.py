@@ -50,7 +50,7 @@ type _Search = Callable[[Path], tuple[_Link, ...]]
 
 def dependencies(path: Path) -> Dependencies:
     """A file that cannot be read names nothing; its reader will say what is wrong."""
-    waiting, complete = [(path, _search_for(path.name))], True
+    waiting, complete = [(file, _search_for(file.name)) for file in (path, *_facet_files(path))], True
     seen = set(waiting)
     for file, search in waiting:
         for name, deeper in _links(file, search):
@@ -62,6 +62,30 @@ def dependencies(path: Path) -> Dependencies:
                     seen.add((target, deeper))
                     waiting.append((target, deeper))
     return Dependencies(list(dict.fromkeys(file for file, _ in waiting)), complete)
+
+
+def _facet_files(path: Path) -> list[Path]:
+    """The XDMF files beside an XDMF file that tag cells of another shape: its boundaries may be read from them."""
+
+    def shapes(file: Path) -> dict[str, bool]:
+        with suppress(OSError, ValueError, ElementTree.ParseError):
+            return _shapes(file) if _search_for(file.name) is _in_xdmf and file.is_file() else {}
+        return {}
+
+    own = shapes(path)
+    beside = sorted(path.parent.glob("*")) if own else []
+    return [file for file in beside if any(tagged and shape not in own for shape, tagged in shapes(file).items())]
+
+
+@until_changed
+def _shapes(path: Path) -> dict[str, bool]:
+    """The shapes of an XDMF file's cells, each with whether some carry data."""
+    found: dict[str, bool] = {}
+    for grid in ElementTree.parse(path).iter("Grid"):
+        for topology in grid.iterfind("Topology"):
+            shape = topology.get("TopologyType", topology.get("Type", "")).lower()
+            found[shape] = found.get(shape, False) or grid.find("Attribute[@Center='Cell']") is not None
+    return found
 
 
 def _links(path: Path, search: _Search | None) -> tuple[_Link, ...]:
@@ -95,7 +119,7 @@ def _in_script(path: Path) -> tuple[_Link, ...]:
 
 @until_changed
 def _in_deck(path: Path) -> tuple[_Link, ...]:
-    keywords = re.findall(r"^[ \t]*\*(?!\*)(?:.*,[ \t]*\n(?![ \t]*[\d*]))*.*", read_text(path, _LIMIT_MB), re.MULTILINE)
+    keywords = re.findall(r"^(?![ \t]*\*\*)[^=\n]*+=.*", read_text(path, _LIMIT_MB), re.MULTILINE)
     names = [name for line in keywords for name in _ABAQUS_INPUT.findall(line)]
     names += [line.partition("=")[2] for line in keywords if "INCLUDE" in line.upper()]
     return tuple(_Link(name.strip(' \t"'), _in_deck) for name in names)

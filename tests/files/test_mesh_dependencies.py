@@ -51,3 +51,12 @@ def test_xdmf_and_what_its_hdf5_file_links_to(tmp_path):
     items = '<DataItem Format="HDF">\n arrays.h5:/cells\n</DataItem><DataItem Format="Binary">tags.bin</DataItem>'
     files = {"a.xdmf": f"<Xdmf>{items}</Xdmf>", "points.h5": "", "cells.h5": "", "tags.bin": ""}
     assert found(tmp_path, files) == {*files, "arrays.h5"}
+
+
+def test_the_facets_beside_an_xdmf_mesh_count_and_a_solution_does_not(tmp_path):
+    def xdmf(shape, arrays):
+        data = f'<Attribute Center="Cell"><DataItem Format="HDF">{arrays}:/data</DataItem></Attribute>'
+        return f'<Xdmf><Domain><Grid><Topology TopologyType="{shape}"/>{data}</Grid></Domain></Xdmf>'
+
+    files = {"cells.xdmf": xdmf("Triangle", "a.h5"), "facets.XMF": xdmf("Polyline", "b.h5"), "a.h5": "", "b.h5": ""}
+    assert found(tmp_path, files | {"solution.xdmf": xdmf("Triangle", "c.h5"), "c.h5": ""}) == set(files)
