@@ -96,11 +96,16 @@ def _profile(path: Path, length: float | None) -> dict[str, Any]:
     text = read_text(path)
     if not text.endswith("\n") or text.count("\n") < 2:
         raise InputError(f"{path} is cut off in line {text.count('\n') + 1}; {_REMEDY}")
-    profile = {column.name: np.array(column.numbers(gaps=True), dtype=float) for column in read_table(path)}
+    profile = {}
+    for column in read_table(path):
+        if column.unit:
+            raise InputError(f"{path}, column {column.name!r}: a profile is in SI units; remove the unit {column.unit}")
+        profile["_".join(column.name.lower().split())] = np.array(column.numbers(gaps=True), dtype=float)
     if "position" not in profile:
         raise InputError(f"{path} has no column position, so it is not this result's profile; move it away")
-    if length and (end := np.nanmax(profile["position"], initial=0)) < (1 - _ROUNDING) * length:
-        raise InputError(f"{path} is cut off: it ends at {end:.4g} m, and the passage at {length:.4g} m; {_REMEDY}")
+    if length and abs((end := np.nanmax(profile["position"], initial=0)) - length) > _ROUNDING * length:
+        fault = "is cut off" if end < length else "is not this result's"
+        raise InputError(f"{path} {fault}: it ends at {end:.4g} m, and the passage at {length:.4g} m; {_REMEDY}")
     return profile
 
 

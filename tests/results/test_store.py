@@ -38,3 +38,14 @@ def test_a_profile_that_a_spreadsheet_saved_again_is_whole(folder):
     before, path = ff.load_result(folder).profile, folder / "profile.csv"
     path.write_text(path.read_text().replace(",", ";").replace(".", ","), encoding="utf-16", newline="\r\n")
     assert ff.load_result(folder).profile["pressure"].tolist() == before["pressure"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "message"),
+    [("pressure,", "pressure [kPa],", "SI units"), ("\n0.3,", "\n300,", "not this result's")],
+)
+def test_a_profile_in_other_units_is_refused(folder, before, after, message):
+    path = folder / "profile.csv"
+    path.write_text(path.read_text().replace(before, after))
+    with pytest.raises(ff.InputError, match=message):
+        ff.load_result(folder)
