@@ -36,6 +36,13 @@ def lowest_gas_temperature(name: str, pressure: float) -> float | None:
     return _kept("phase", name, pressure, lambda found: found["gas_above"])
 
 
+def cache_key(query: str) -> str:
+    """A file name for CoolProp's answer. It has the version in it: environments share the cache, and data change."""
+    from importlib import metadata
+
+    return hashlib.sha256(f"{metadata.version('CoolProp')} {query}".encode(errors="replace")).hexdigest()[:24]
+
+
 def _base_fluid(fit: dict[str, Any], title: str | None) -> Liquid:
     name = title or fit["name"]
     (low, high), (first, last), (below, above) = fit["limits"], fit["valid"], fit["poles"]
@@ -49,8 +56,7 @@ def _base_fluid(fit: dict[str, Any], title: str | None) -> Liquid:
 
 def _kept[T](kind: str, name: str, pressure: float, read: Callable[[dict[str, Any]], T]) -> T:
     """What `read` makes of a look-up of this kind, from the cache or else from CoolProp."""
-    digest = hashlib.sha256(f"{name.casefold()} {float(pressure)!r}".encode(errors="replace")).hexdigest()[:24]
-    path = cache_dir() / "liquids" / f"{FORMAT}-{kind}-{digest}.json"
+    path = cache_dir() / "liquids" / f"{FORMAT}-{kind}-{cache_key(f'{name.casefold()} {float(pressure)!r}')}.json"
     with suppress(OSError, ValueError, KeyError, TypeError):  # absent or damaged: look it up again
         return read(json.loads(path.read_text(encoding="utf-8")))
     from femflow.materials.coolprop_fit import find_phases, fit_gas, fit_liquid

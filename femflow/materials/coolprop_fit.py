@@ -126,6 +126,8 @@ def _pure(name: str, pressure: float) -> dict[str, Any]:
     critical, low = state.T_critical(), max(state.Ttriple(), state.Tmin())
     constants = {"freezing_temperature": state.Ttriple()}
     top, superheat = 0.95 * critical, 0.0
+    if pressure <= state.trivial_keyed_output(CoolProp.iP_triple):
+        raise ValueError("that is below its triple point")
     if pressure < state.p_critical():
         state.update(CoolProp.PQ_INPUTS, pressure, 0)
         top = constants["saturation_temperature"] = state.T()

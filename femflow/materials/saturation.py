@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from femflow.errors import InputError
 from femflow.files.atomic import write_file
 from femflow.files.cache import cache_dir
 from femflow.materials import saturation_water, water
+from femflow.materials.coolprop import cache_key
 from femflow.materials.glycols import GLYCOLS
 from femflow.materials.liquid import Liquid
 from femflow.progress import log
@@ -73,7 +73,7 @@ def _water() -> Saturation:
 
 @lru_cache(maxsize=16)
 def _cached(name: str) -> Saturation:
-    path = cache_dir() / "saturation" / f"{FORMAT}-{hashlib.sha256(name.encode()).hexdigest()[:24]}.json"
+    path = cache_dir() / "saturation" / f"{FORMAT}-{cache_key(name)}.json"
     with suppress(OSError, ValueError, TypeError, IndexError):  # absent or damaged: look it up again
         return _from_rows(json.loads(path.read_text(encoding="utf-8")))
     log.info("Looking up the saturation curve of %s in CoolProp; it is kept for later runs", name)

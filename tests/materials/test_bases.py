@@ -48,6 +48,14 @@ def test_a_kept_fit_spares_the_import_and_a_damaged_one_is_made_again(python, ca
     assert Fluid(base="EG 30%").coolant() == first
 
 
+def test_another_version_of_coolprop_does_not_share_a_fit(cache, monkeypatch):
+    Fluid(base="EG 30%").coolant()
+    cached_liquid.cache_clear()
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "0.1")
+    Fluid(base="EG 30%").coolant()
+    assert len(list(cache.glob("liquids/*.json"))) == 2
+
+
 def test_cmc_is_a_power_law_in_water_unless_the_case_says_otherwise():
     coolant = Fluid(base="cmc 0.3%").coolant()
     assert coolant.apparent_viscosity(300.0, 100.0) == pytest.approx(0.03136 * 100**-0.19)
