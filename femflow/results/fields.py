@@ -23,6 +23,7 @@ _VTK_NAMES = {
     71: "VTK_LAGRANGE_TETRAHEDRON",
     72: "VTK_LAGRANGE_HEXAHEDRON",
 }
+_LAGRANGE_HEXAHEDRON = _VTK_NAMES[72]
 
 
 @dataclass
@@ -38,7 +39,10 @@ class Grid:
     def write(self, path: Path) -> None:
         import meshio
 
-        mesh = meshio.Mesh(self.points, [(self.cell_type, self.cells)], point_data=dict(self.values))
+        kind, cells = self.cell_type, _right_handed(self)
+        if kind == _LAGRANGE_HEXAHEDRON and cells.shape[1] == 27:
+            kind = "hexahedron27"  # the same nodes, which every version of VTK numbers alike
+        mesh = meshio.Mesh(self.points, [(kind, _other_numbering(kind, cells))], point_data=dict(self.values))
         mesh.write(path, file_format="vtu")
 
     @classmethod
@@ -50,7 +54,29 @@ class Grid:
             (block,) = mesh.cells
         except Exception as error:  # meshio passes on whatever its parsers raise
             raise InputError(f"{path} is damaged ({error!r}); run the case again") from None
-        return cls(mesh.points, block.type, block.data, dict(mesh.point_data))
+        return cls(mesh.points, block.type, _other_numbering(block.type, block.data), dict(mesh.point_data))
+
+
+def _right_handed(grid: Grid) -> NDArray[np.int64]:
+    """The grid's cells, with none mirrored."""
+    shape = next((shape for shape in ("tetrahedron", "hexahedron") if shape[:5] in grid.cell_type.lower()), None)
+    if shape is None:
+        return grid.cells
+    from femflow.geometry.orientation import right_handed, vtk_reference
+
+    return right_handed(grid.points, grid.cells, vtk_reference(shape, grid.cells.shape[1]))
+
+
+def _other_numbering(kind: str, cells: NDArray[np.int64]) -> NDArray[np.int64]:
+    """From VTK 9's order of nodes to that of a file of version 0.1, which meshio writes, or back.
+
+    They differ in the last two edges of a Lagrange hexahedron. Earlier results have 27-node ones in VTK 9's order.
+    """
+    if kind != _LAGRANGE_HEXAHEDRON or cells.shape[1] <= 27:
+        return cells
+    per_edge = round(cells.shape[1] ** (1 / 3)) - 2
+    before, first, second, after = np.split(cells, 8 + per_edge * np.array([10, 11, 12]), axis=1)
+    return np.hstack([before, second, first, after])
 
 
 class Fields:

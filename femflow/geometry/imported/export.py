@@ -11,8 +11,9 @@ import dolfinx
 import numpy as np
 
 from femflow.geometry.domain import Domain, Indices
-from femflow.geometry.imported.meshio_files import VTK_CELLS, vtk_nodes
 from femflow.geometry.imported.source import Rows
+from femflow.geometry.imported.vtk_cells import VTK_CELLS, vtk_nodes
+from femflow.geometry.orientation import right_handed
 
 #: The outer faces that no condition names: the ends of a solid wall.
 _REST = "ends"
@@ -48,5 +49,7 @@ def _elements(mesh: dolfinx.mesh.Mesh, dim: int, entities: Indices) -> tuple[str
     kind = next(kind for kind, (name, *_) in VTK_CELLS.items() if name == shape.name)
     degree = mesh.geometry.cmaps[0].degree
     own = basix.create_element(basix.ElementFamily.P, shape, degree, basix.LagrangeVariant.equispaced).points
+    if dim == 3:
+        nodes = right_handed(mesh.geometry.x, nodes, np.asarray(own))
     order = np.abs(vtk_nodes(kind)[1][: len(own), None] - own).sum(axis=2).argmin(axis=1)
     return kind if degree == 1 else f"{kind}{len(own)}", nodes[:, order]
