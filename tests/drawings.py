@@ -63,12 +63,34 @@ def written(folder, text, name="drawing.geo"):
     return folder / name
 
 
-def case_on(path, boundary=DUCT, axisymmetric=False, **tables):
-    geometry = {"kind": "mesh", "file": str(path), "unit": "mm", "axisymmetric": axisymmetric}
+def case_on(path, boundary=DUCT, axisymmetric=False, geometry=None, **tables):
+    geometry = {"kind": "mesh", "file": str(path), "unit": "mm", "axisymmetric": axisymmetric} | (geometry or {})
     return Case.from_dict({"geometry": geometry, "fluid": FLUID, "boundary": boundary, **tables})
 
 
-def saved(folder, script, name="saved.msh", **options):
+def load(path, *arguments, refinements=0, **tables):
+    from mpi4py import MPI
+
+    from femflow.geometry.imported import load_domain
+
+    return load_domain(case_on(path, *arguments, **tables), MPI.COMM_SELF, refinements)
+
+
+def read(path, **options):
+    from femflow.geometry.imported.reading import read_mesh
+
+    return read_mesh(path, 100_000, **options)
+
+
+def sizes(whole):
+    """The area of each named surface, and the volume."""
+    from femflow.geometry.imported import quality
+
+    found = {name.lower(): quality.areas(whole, facets).sum() for name, facets in whole.surfaces.items()}
+    return found | {"volume": quality.volumes(whole.cells).sum()}
+
+
+def saved(folder, script, name="saved.msh", generate=True, **options):
     """The script meshed and saved by Gmsh itself, with these `Mesh.` options."""
     import gmsh
 
@@ -78,7 +100,8 @@ def saved(folder, script, name="saved.msh", **options):
         gmsh.open(str(written(folder, script + "\n")))
         for option, value in options.items():
             gmsh.option.setNumber(f"Mesh.{option}", value)
-        gmsh.model.mesh.generate(3)
+        if generate:
+            gmsh.model.mesh.generate(3)
         gmsh.write(str(folder / name))
     finally:
         gmsh.finalize()

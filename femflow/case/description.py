@@ -12,7 +12,7 @@ from femflow.case import consistency
 from femflow.case.axial import extremes
 from femflow.case.conditions import Boundary, Inlet, Solid, Wall
 from femflow.case.fluid import Fluid
-from femflow.case.geometry import Geometry, Passage
+from femflow.case.geometry import Geometry, Mesh, Passage
 from femflow.case.overrides import look_up, with_changes
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
@@ -77,7 +77,7 @@ class Case(Table):
         }
         seen: dict[str, str] = {}
         for name, key, condition in given:
-            if (first := seen.setdefault(name.casefold(), key)) != key:
+            if (first := seen.setdefault(name.casefold() if names else name, key)) != key:
                 raise Fault(key, f"[{first}] already describes this boundary; keep one of the two")
             if names and name.casefold() not in names:
                 remedy = (
@@ -85,6 +85,8 @@ class Case(Table):
                 )
                 raise Fault(key, f"the {self.geometry.kind} geometry has no boundary of this name; {remedy}")
             found[name.casefold() if names else name] = key, condition
+        if isinstance(self.geometry, Mesh) and (wall := self.geometry.implied_wall(found)):
+            found[wall] = "geometry.unnamed_boundary", Boundary.model_construct(type="wall")
         return found
 
     @cached_property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_validator, model_validator
@@ -243,6 +243,14 @@ class Mesh(Shape):
     axisymmetric: StrictBool = Field(
         default=False, description="Whether a 2D mesh is a section of a body of revolution."
     )
+    unnamed_boundary: str | None = Field(
+        default=None,
+        min_length=1,
+        description='The boundary that facets in no group join. `"wall"` needs no table, and is then adiabatic.',
+    )
+    facet_file: CasePath | None = Field(
+        default=None, description="An XDMF or VTK file with the tagged facets, where `file` has only the cells."
+    )
 
     @field_validator("unit")
     @classmethod
@@ -253,6 +261,16 @@ class Mesh(Shape):
     @property
     def boundary_names(self) -> tuple[str, ...]:
         return ()
+
+    def implied_wall(self, given: Iterable[str]) -> str | None:
+        """The name of the wall that `unnamed_boundary` makes, if none of the given tables describes it."""
+        name, known = self.unnamed_boundary, [table.casefold() for table in given]
+        if name is None or name.casefold() in known:
+            return None
+        if name.casefold() not in ("wall", "walls"):
+            remedy = f'add [boundary.{name}] with its type, or write "wall"'
+            raise Fault("geometry.unnamed_boundary", f"no table describes this boundary; {remedy}", name)
+        return name
 
     @property
     def scale(self) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, get_args
 
 from femflow.case.conditions import FLOW_KEYS, THERMAL_KEYS
@@ -113,9 +113,9 @@ def _stated(node: Any, above: tuple[str, ...]) -> dict[str, Any]:
     return {}
 
 
-def _spelling(step: str, keys: Iterable[str], above: tuple[str, ...]) -> str:
-    """Boundaries and solids are named in any letter case."""
-    if above not in (("boundary",), ("solid",)):
+def _spelling(step: str, keys: Collection[str], above: tuple[str, ...]) -> str:
+    """Boundaries and solids are named in any letter case, and an exact match wins."""
+    if above not in (("boundary",), ("solid",)) or step in keys:
         return step
     return next((key for key in keys if str(key).casefold() == step.casefold()), step)
 

@@ -50,24 +50,32 @@ def command(file: File, /, *, changes: Set = (), out: Out = None, json: Json = F
         log.info("The mesh is in %s", found["file"])
 
 
-def _inspect(path: Path, unit: str | None, most_cells: int, case: Case | None = None) -> dict[str, Any]:
-    from femflow.geometry.imported.naming import assign
+def _inspect(path: Path, unit: str | None, most_cells: int) -> dict[str, Any]:
     from femflow.geometry.imported.reading import about, read_mesh
     from femflow.geometry.imported.survey import survey
 
     with about(path, str(path)):
-        whole = read_mesh(path, most_cells, curved=not (case and case.physics.turbulence))
-    found: dict[str, Any] = survey(whole) | {"file": str(path), "unit": unit}
-    if case is not None:
-        try:
-            assign(whole, case, getattr(case.geometry, "axisymmetric", False))
-        except InputError as error:
-            found["warnings"].append(f"the case does not fit this mesh: {error}")
-    return found
+        return survey(read_mesh(path, most_cells)) | {"file": str(path), "unit": unit}
 
 
 def _check(case: Case) -> dict[str, Any]:
-    return _inspect(case.value("geometry.file"), case.value("geometry.unit"), case.solver.max_unknowns, case)
+    from femflow.case import Mesh
+    from femflow.geometry.imported.doubts import doubts
+    from femflow.geometry.imported.load import fit, read_case_mesh
+    from femflow.geometry.imported.reading import about
+    from femflow.geometry.imported.survey import survey
+
+    geometry = case.geometry
+    assert isinstance(geometry, Mesh)
+    with about(geometry.file, str(geometry.file)):
+        whole = read_case_mesh(case, geometry)
+    found: dict[str, Any] = survey(whole, geometry.unnamed_boundary)
+    try:
+        warnings = doubts(*fit(whole, case, geometry), case, geometry, halved=False)
+    except InputError as error:
+        warnings = [f"the case does not fit this mesh: {error}"]
+    warnings = list(dict.fromkeys(found["warnings"] + warnings))
+    return found | {"file": str(geometry.file), "unit": geometry.unit, "warnings": warnings}
 
 
 def _export(case: Case, source: Path, out: Path | None) -> dict[str, Any]:

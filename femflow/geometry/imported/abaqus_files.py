@@ -1,140 +1,199 @@
-"""Read an Abaqus input file. meshio lacks common element types and *SURFACE, and mixes up sets that repeat."""
+"""Read an Abaqus input file. meshio lacks common element types, *SURFACE and the positions of instances."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
+import copy
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from femflow.errors import InputError
-from femflow.files.text import read_text
-from femflow.geometry.imported.meshio_files import vtk_nodes
-from femflow.geometry.imported.source import LIMIT_MB, Block, Rows, Source
+from femflow.geometry.imported.abaqus_cards import Card, read_cards
+from femflow.geometry.imported.abaqus_parts import FREE_FACES, Part
+from femflow.geometry.imported.abaqus_placement import instance_position
+from femflow.geometry.imported.source import Rows, Source
 
-#: By the start of the type's name, the kind of element for each number of nodes. The nodes are in VTK's order.
-_FAMILIES = {
-    r"[DF]?C3D": {4: "tetra", 10: "tetra", 8: "hexahedron", 20: "hexahedron", 6: "wedge", 15: "wedge", 5: "pyramid"},
-    r"CP[SE]|D?CAX|DC2D|M3D|R3D|D?S(?=\d)": {3: "triangle", 6: "triangle", 4: "quad", 8: "quad", 9: "quad"},
-    r"T[23]D|R2D": {2: "line", 3: "line"},
+_WRITE_OUT = "write the deck again from the mesher, with every node and element listed"
+#: The keywords that change the mesh and are not followed. Materials, steps and loads do not change it.
+_REFUSED = {
+    **dict.fromkeys(["NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY"], f"generates part of the mesh; {_WRITE_OUT}"),
+    **dict.fromkeys(["NMAP", "IMPERFECTION", "ADJUST"], f"moves nodes; {_WRITE_OUT}"),
+    **dict.fromkeys(["IMPORT", "SYMMETRICMODELGENERATION"], f"takes a mesh from another job; {_WRITE_OUT}"),
+    "PARAMETERSHAPEVARIATION": f"moves nodes; {_WRITE_OUT}",
+    "TIE": "joins faces that share no nodes; merge the parts, so that they do",
 }
-#: The vertices of the faces S1, S2, …
-_FACES = {
-    "triangle": "01 12 20",
-    "quad": "01 12 23 30",
-    "tetra": "012 031 132 230",
-    "wedge": "012 354 0341 1452 2530",
-    "hexahedron": "0123 4765 0451 1562 2673 3740",
-}
-_MOST_INCLUDES = 5
 
 
 def read_abaqus(path: Path) -> Source:
-    deck = _Deck()
-    for keyword, options, rows in _cards(path):
+    model = _Model()
+    for card in read_cards(path):
+        if card.keyword in _REFUSED:
+            raise InputError(f"{card.place}: *{card.keyword} is not supported. It {_REFUSED[card.keyword]}")
         try:
-            deck.add(keyword, options, rows)
-        except InputError:
-            raise
-        except (ValueError, KeyError, IndexError) as error:
-            raise InputError(f"a *{keyword} block cannot be read ({error!r}); export the mesh again") from None
-    return deck.source()
+            model.add(card)
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{card.place}: this *{card.keyword} cannot be read: {error}") from None
+    return model.source()
 
 
-def _cards(path: Path) -> Iterator[tuple[str, dict[str, str], list[str]]]:
-    """Each keyword, with its options and its lines of data."""
-    for card in re.split(r"^\*", "\n".join(_lines(path, 0)), flags=re.MULTILINE)[1:]:
-        head, *rows = card.splitlines() or [""]
-        keyword, *options = head.split(",")
-        pairs = (option.partition("=") for option in options)
-        yield keyword.strip().upper(), {key.strip().upper(): value.strip(' "') for key, _, value in pairs}, rows
+class _Model:
+    """Abaqus ignores the letter case of names, so they are kept in lower case, each with its first spelling."""
 
-
-def _lines(path: Path, depth: int) -> Iterator[str]:
-    if depth > _MOST_INCLUDES:
-        raise InputError(f"{path.name} includes itself; remove that *INCLUDE")
-    for line in map(str.strip, read_text(path, LIMIT_MB).splitlines()):
-        if line.upper().startswith("*INCLUDE"):
-            yield from _lines(path.parent / line.partition("=")[2].strip(' "'), depth + 1)
-        elif line and not line.startswith("**"):
-            yield line
-
-
-def _words(rows: list[str]) -> list[str]:
-    return [word.strip(' "') for word in ",".join(rows).split(",") if word.strip()]
-
-
-class _Deck:
     def __init__(self) -> None:
-        self._points: list[list[float]] = []
-        #: The kind of each block, and its rows: an element's number and then its nodes.
-        self._elements: list[tuple[str, Rows]] = []
-        self._sets: dict[str, dict[str, list[int]]] = {"ELSET": defaultdict(list), "NSET": defaultdict(list)}
-        self._surfaces: list[tuple[str, list[int], int]] = []
+        #: What stands outside all parts and instances.
+        self._outside = Part()
+        self._current = self._outside
+        self._parts: dict[str, Part] = {}
+        self._instances: dict[str, Part] = {}
+        self._spellings: dict[str, str] = {}
+        #: The sets and surfaces that are defined outside, where a name covers all instances.
+        self._shared: set[tuple[str, str]] = set()
 
-    def add(self, keyword: str, options: dict[str, str], rows: list[str]) -> None:
-        if keyword == "NODE":
-            self._points += [[*map(float, _words([row])), 0.0][:4] for row in rows]
-        elif keyword == "ELEMENT":
-            kind, count = _kind(options["TYPE"].upper())
-            table = np.array(_words(rows), dtype=np.int64).reshape(-1, count + 1)
-            self._elements.append((kind, table[:, [0, 1, count]] if kind == "line" else table))
-            if "ELSET" in options:
-                self._sets["ELSET"][options["ELSET"]] += table[:, 0].tolist()
-        elif keyword in self._sets and "GENERATE" in options:
-            for first, last, step, *_ in ([*map(int, _words([row])), 1] for row in rows):
-                self._sets[keyword][options[keyword]] += range(first, min(last, first + self._size * step) + 1, step)
-        elif keyword in self._sets:
-            self._sets[keyword][options[keyword]] += [n for word in _words(rows) for n in self._members(keyword, word)]
-        elif keyword == "SURFACE" and options.get("TYPE", "ELEMENT").upper() == "ELEMENT":
-            for word, face in (_words([row]) for row in rows):
-                self._surfaces.append((options["NAME"], self._members("ELSET", word), int(face[1:]) - 1))
+    def add(self, card: Card) -> None:
+        part = self._current
+        match card.keyword:
+            case "PART":
+                self._current = self._parts[self._name(card, "NAME")] = Part()
+            case "INSTANCE":
+                self._current = copy.deepcopy(_named(self._parts, self._name(card, "PART"), "part"))
+                self._current.position = instance_position(card.numbers)
+                self._instances[self._name(card, "NAME")] = self._current
+            case "ENDPART" | "ENDINSTANCE":
+                self._current = self._outside
+            case "SYSTEM":
+                part.set_system(card)
+            case "NODE" | "ELEMENT":
+                kind = "NSET" if card.keyword == "NODE" else "ELSET"
+                numbers = part.add_nodes(card) if kind == "NSET" else part.add_elements(card)
+                if kind in card.options:
+                    self._extend(kind, self._name(card, kind), [(part, numbers)])
+            case "NSET" | "ELSET":
+                self._extend(card.keyword, self._name(card, card.keyword), list(self._listed(card)))
+            case "SURFACE":
+                self._add_surface(card)
+
+    def _name(self, card: Card, option: str) -> str:
+        if not (name := card.options.get(option)):
+            raise ValueError(f"it has no {option}")
+        self._spellings.setdefault(name.casefold(), name)
+        return name.casefold()
 
     @property
-    def _size(self) -> int:
-        return len(self._points) + sum(len(table) for _, table in self._elements)
+    def _placed(self) -> dict[str, Part]:
+        """What the model consists of. A file without an assembly has its parts as they are."""
+        return (self._instances or self._parts) | {"": self._outside}
 
-    def _members(self, keyword: str, word: str) -> list[int]:
-        if word.isdigit():
-            return [int(word)]
-        return {name.casefold(): members for name, members in self._sets[keyword].items()}[word.casefold()]
+    def _extend(self, kind: str, name: str, members: list[tuple[Part, list[int]]]) -> None:
+        self._claim(kind, name)
+        for part, numbers in members or [(self._current, [])]:
+            part.sets.setdefault((kind, name), []).extend(numbers)
+
+    def _claim(self, kind: str, name: str) -> None:
+        """A part's own set or surface gives way to the assembly's of that name, and stays known as INSTANCE.NAME."""
+        if self._current is not self._outside or (kind, name) in self._shared:
+            return
+        self._shared.add((kind, name))
+        for label, part in self._instances.items():
+            if (kind, name) in part.sets:
+                part.sets[kind, self._qualified(label, name)] = part.sets.pop((kind, name))
+            if kind == "SURFACE":
+                own = self._qualified(label, name)
+                part.surfaces = [(own if old == name else old, members, face) for old, members, face in part.surfaces]
+
+    def _qualified(self, instance: str, name: str) -> str:
+        self._spellings[f"{instance}.{name}"] = f"{self._spellings[instance]}.{self._spellings[name]}"
+        return f"{instance}.{name}"
+
+    def _listed(self, card: Card) -> Iterator[tuple[Part, list[int]]]:
+        """The members that a *NSET or an *ELSET lists."""
+        kind, owner = card.keyword, card.options.get("INSTANCE", "").casefold()
+        if kind == "NSET" and "ELSET" in card.options:
+            for part, elements in self._members("ELSET", card.options["ELSET"], owner):
+                yield part, part.nodes_of(elements)
+        elif "GENERATE" in card.options:
+            part = self._owner(owner)
+            known = part.numbers(kind)
+            for first, last, step, *_ in ([*row, 1] for row in card.numbers):
+                yield part, known[(first <= known) & (known <= last) & ((known - first) % (step or 1) == 0)].tolist()
+        else:
+            words = card.words
+            yield self._owner(owner), [int(word) for word in words if word.isdecimal()]
+            for word in (word for word in words if not word.isdecimal()):
+                yield from self._members(kind, word, owner)
+
+    def _owner(self, instance: str) -> Part:
+        return _named(self._instances, instance, "instance") if instance else self._current
+
+    def _members(self, kind: str, word: str, instance: str = "") -> list[tuple[Part, list[int]]]:
+        """Of a number or a set's name, which may have an instance's name and a point in front."""
+        name = word.casefold()
+        if not instance and name.partition(".")[0] in self._instances and "." in name:
+            instance, _, name = name.partition(".")
+        part = self._owner(instance)
+        if name.isdecimal():
+            return [(part, [int(name)])]
+        parts = self._placed.values() if part is self._outside else [part]
+        name = f"{instance}.{name}" if (kind, f"{instance}.{name}") in part.sets else name
+        if not (found := [(part, list(part.sets[kind, name])) for part in parts if (kind, name) in part.sets]):
+            raise ValueError(f'no *{kind} above it defines "{word}"')
+        return found
+
+    def _add_surface(self, card: Card) -> None:
+        name, kind = self._name(card, "NAME"), card.options.get("TYPE", "ELEMENT").upper()
+        if unknown := next((option for option in ("COMBINE", "CROP") if option in card.options), None):
+            raise ValueError(f"{unknown} is not supported; list the faces of its elements")
+        if kind not in ("ELEMENT", "NODE"):  # an analytical surface is no part of the mesh
+            return
+        self._claim("SURFACE", name)
+        for words in filter(None, (replace(card, rows=[row]).words for row in card.rows)):
+            if kind == "NODE":
+                self._extend("NSET", name, self._members("NSET", words[0]))
+                continue
+            for part, elements in self._members("ELSET", words[0]):
+                part.surfaces.append((name, elements, words[1].upper() if words[1:] else FREE_FACES))
 
     def source(self) -> Source:
-        if not self._points or {len(point) for point in self._points} != {4}:
-            raise InputError("it has no *NODE block with two or three coordinates for each node; export it again")
-        points = np.array(sorted(self._points))
-        numbers = points[:, 0].astype(np.int64)
-        if not np.diff(numbers).all():
-            raise InputError("its node numbers repeat, as those of several parts do; export one merged part")
+        placed = {label: part for label, part in self._placed.items() if part.elements}
+        if not placed:
+            raise InputError("it has no *ELEMENT block; export it again, with its mesh")
+        source = Source(np.empty((0, 3)), [])
+        for label, part in placed.items():
+            self._append(source, part, self._spellings[label] if label and len(placed) > 1 else None)
+        # A set of all nodes names no boundary.
+        everywhere = [name for name, rows in source.node_groups.items() if len(rows) == len(source.points)]
+        source.node_groups = {name: rows for name, rows in source.node_groups.items() if name not in everywhere}
+        if kind := next((part.axisymmetric for part in placed.values() if part.axisymmetric), None):
+            source.points, source.remarks.axisymmetric_type = source.points[:, [1, 0, 2]], kind
+            source.remarks.warnings.append(
+                f"its elements of type {kind} are axisymmetric about the file's y axis, and femflow's axis is x; "
+                "so x and y are exchanged, also in physics.gravity and in the results"
+            )
+        return source
 
-        def index(nodes: Rows | list[int]) -> Rows:
-            found = np.minimum(np.searchsorted(numbers, nodes), len(numbers) - 1)
-            return np.where(numbers[found] == nodes, found, -1)
+    def _append(self, source: Source, part: Part, label: str | None) -> None:
+        """Among several parts, each is a region, and each of its groups is also known as LABEL.NAME."""
 
-        blocks = []
-        sets = {name: members for name, members in self._sets["ELSET"].items() if not name.startswith("_")}
-        for kind, table in self._elements:
-            groups = {name: np.flatnonzero(np.isin(table[:, 0], members)) for name, members in sets.items()}
-            blocks.append(_block(kind, index(table[:, 1:]), groups))
-            for name, members, face in self._surfaces:
-                rows = table[np.isin(table[:, 0], members), 1:]
-                for vertices in _FACES.get(kind, "").split()[face : face + 1]:
-                    nodes = index(rows[:, list(map(int, vertices))])
-                    facet = {2: "line", 3: "triangle", 4: "quad"}[len(vertices)]
-                    blocks.append(_block(facet, nodes, {name: np.arange(len(nodes))}))
-        node_groups = {name: index(members) for name, members in self._sets["NSET"].items()}
-        return Source(points[:, 1:], [block for block in blocks if len(block.nodes)], node_groups)
+        def spelt(groups: dict[str, Rows]) -> dict[str, Rows]:
+            found = {self._spellings[name]: rows for name, rows in groups.items()}
+            own = [name for name in found if label and not name.startswith(f"{label}.")]
+            return found | {f"{label}.{name}": found[name] for name in own if name.casefold() not in shared}
 
-
-def _kind(name: str) -> tuple[str, int]:
-    for family, kinds in _FAMILIES.items():
-        if (found := re.match(rf"(?:{family})(\d+)", name)) and int(found[1]) in kinds:
-            return kinds[int(found[1])], int(found[1])
-    raise InputError(f"elements of type {name} cannot be read; mesh with continuum elements, such as C3D10 or CPS3")
+        start, shared = len(source.points), {name for _, name in self._shared}
+        blocks = part.blocks()
+        for block in blocks:
+            whole = {label: np.arange(len(block.nodes))} if label and block.dim == max(b.dim for b in blocks) else {}
+            source.blocks.append(replace(block, nodes=block.nodes + start, groups=whole | spelt(block.groups)))
+        known = part.numbers("NSET")
+        sets = {name: np.intersect1d(nodes, known) for (kind, name), nodes in part.sets.items() if kind == "NSET"}
+        for name, nodes in spelt(sets).items():
+            source.node_groups[name] = np.append(part.rows(nodes) + start, source.node_groups.get(name, nodes[:0]))
+        source.outer_only |= set(spelt({name: known for name, _, face in part.surfaces if face == FREE_FACES}))
+        source.points = np.vstack([source.points, part.points])
 
 
-def _block(kind: str, nodes: Rows, groups: dict[str, Rows]) -> Block:
-    shape, reference = vtk_nodes(kind)
-    return Block(shape, reference[: nodes.shape[1]], nodes, {name: rows for name, rows in groups.items() if len(rows)})
+def _named(parts: dict[str, Part], name: str, kind: str) -> Part:
+    if name not in parts:
+        raise ValueError(f'no {kind} above it is called "{name}"')
+    return parts[name]

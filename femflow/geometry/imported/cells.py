@@ -31,6 +31,11 @@ def supports(shape: str, degree: int) -> list[list[int]]:
     return [entity for entity in entities if len(entity) == 1 or (degree == 2 and _has_centre(shape, entity))]
 
 
+def nodes_on_sides(shape: str, degree: int) -> NDArray[np.bool_]:
+    """[side, node]: whether the node lies on that facet of the cell."""
+    return np.array([[set(node) <= set(side) for node in supports(shape, degree)] for side in entities_of(shape)[-2]])
+
+
 def _has_centre(shape: str, entity: list[int]) -> bool:
     return len(entity) == 2 or shape not in SIMPLICES.values()
 
@@ -73,6 +78,9 @@ class Cells:
         """Where points of the reference cell are in each cell."""
         return interpolation(self.shape, nodes_of(self.shape, self.degree), targets) @ self.positions
 
+    def subset(self, rows: Rows | list[int]) -> Cells:
+        return Cells(self.shape, self.degree, self.corners[rows], self.positions[rows])
+
     def straightened(self) -> Cells:
         return Cells(self.shape, 1, self.corners, self.positions[:, : self.corners.shape[1]])
 
@@ -107,10 +115,10 @@ def halved(cells: Cells) -> tuple[Cells, Rows, Rows]:
     """Every edge cut in two. Also each new cell's parent, and for each of its facets the parent's, or −1."""
     numbers, _ = cells.numbered(2)
     places = nodes_of(cells.shape, 2)
-    on_side = np.array([[set(node) <= set(side) for node in supports(cells.shape, 2)] for side in cells.sides])
+    on_side = nodes_on_sides(cells.shape, 2)
     corners, positions, parents, sides = [], [], [], []
     for rows, children in _patterns(cells):
-        part = Cells(cells.shape, cells.degree, cells.corners[rows], cells.positions[rows])
+        part = cells.subset(rows)
         for child in children:
             within = on_side[:, child[cells.sides]].all(axis=2)
             corners.append(numbers[rows][:, child])

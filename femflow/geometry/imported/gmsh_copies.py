@@ -11,6 +11,7 @@ from pathlib import Path
 
 from femflow.errors import InputError
 from femflow.files.text import read_bytes, read_text
+from femflow.geometry.imported.gmsh_tags import by_physical_tags
 from femflow.geometry.imported.source import LIMIT_MB
 
 _TOKEN = re.compile(
@@ -27,7 +28,7 @@ _REFUSED = {
     **dict.fromkeys(["StringToName", "S2N"], "can spell any command"),
 }
 #: Statements that only save, print, wait or set up the window. They are left out.
-_SKIPPED = {"Save", "Print", "Printf", "Exit", "Sleep", "Draw", "General", "Solver", "SetName"}
+_SKIPPED = {"Save", "Print", "Printf", "Sleep", "Draw", "General", "Solver", "SetName"}
 _READERS = {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile"}
 #: Gmsh looks for these without regard to quotes when it passes over a block.
 _BLOCK_ENDS = re.compile(r"EndIf|EndFor|Else|Return")
@@ -53,6 +54,13 @@ class Copies:
             copy.write_bytes(self._content(path, suffix))
             self._open.pop()
         return self._made[path]
+
+    def of_given(self, path: Path) -> Path:
+        """The copy of the file that the user names. A mesh that a script merges keeps its elementary tags instead."""
+        copy = self.of(path)
+        if copy.suffix.startswith(".msh"):
+            copy.write_bytes(by_physical_tags(copy.read_bytes()))
+        return copy
 
     def in_users_terms(self, message: str) -> str:
         for path, copy in self._made.items():
@@ -87,6 +95,8 @@ class Copies:
                 word, named = f'"{self.of(target, script=reader == "Include")}"', True
             elif word in _READERS and not skipping:
                 reader = word
+            elif word == "Exit":
+                word = "Abort"  # it ends the script, and not Gmsh
             skipping |= word in _SKIPPED
             parts.append("\n" * word.count("\n") if skipping else word)
             skipping &= word != ";"
@@ -112,6 +122,8 @@ def _mesh(path: Path) -> bytes:
     if b"\r" in content or not content.isascii():
         content = read_text(path, LIMIT_MB).encode()
     start = content.find(b"$MeshFormat", 0, 10_000)
+    if start < 0 and re.match(rb"\s*\(\d+ ", content):
+        raise InputError(f"{path.name} is a Fluent mesh, which femflow does not read; export it as .med or .inp")
     if start < 0:
         raise InputError(
             f"{path.name} is not a Gmsh mesh, which starts with $MeshFormat; save it from Gmsh in format 2.2 or 4.1"

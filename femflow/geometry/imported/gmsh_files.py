@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import re
 import subprocess
 import sys
 import tempfile
@@ -12,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from femflow.errors import InputError
+from femflow.files.text import read_bytes
 from femflow.geometry.imported import gmsh_process
 from femflow.geometry.imported.gmsh_copies import Copies
-from femflow.geometry.imported.source import Array, Block, Source
+from femflow.geometry.imported.source import Array, Block, Remarks, Source
 
 _SHAPES = {"line": "interval"} | {
     name: name for name in ("triangle", "quadrilateral", "tetrahedron", "hexahedron", "prism", "pyramid")
@@ -29,7 +31,7 @@ def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Sour
     """`order` is for a script that sets none, and only a script is refined here."""
     with tempfile.TemporaryDirectory(prefix="femflow") as folder:
         copies, answer = Copies(Path(folder)), Path(folder) / "answer"
-        arguments = [gmsh_process.__file__, copies.of(path), answer, order, refinements, most_cells]
+        arguments = [gmsh_process.__file__, copies.of_given(path), answer, order, refinements, most_cells]
         command = [sys.executable, "-P", *map(str, arguments)]
         status = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True).returncode
         if status == gmsh_process.TOO_LARGE:
@@ -44,7 +46,22 @@ def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Sour
         )
     if "error" in content:
         raise InputError(f"Gmsh says: {copies.in_users_terms(content['error'])}; open the file in Gmsh and mend it")
-    return _source(content)
+    source = _source(content)
+    source.remarks.warnings += _unread_options(path)
+    return source
+
+
+def _unread_options(path: Path) -> list[str]:
+    """Gmsh's window saves a script's options as NAME.geo.opt, and applies them when it opens the script."""
+    options = path.with_name(f"{path.name}.opt")
+    if not path.suffix.lower().startswith(".geo") or not options.is_file():
+        return []
+    if not (names := re.findall(rb"^\s*(Mesh\.\w+)\s*=", read_bytes(options), re.MULTILINE)):
+        return []
+    return [
+        f"{options.name} is not read, though Gmsh would apply its {b', '.join(names[:5]).decode()}; "
+        f"move what matters into {path.name}, and remove that file"
+    ]
 
 
 def _source(content: dict[str, Any]) -> Source:
@@ -56,7 +73,9 @@ def _source(content: dict[str, Any]) -> Source:
         shape, nodes = _SHAPES[found["shape"]], np.searchsorted(tags, found["nodes"])
         groups = dict.fromkeys(found["names"], np.arange(len(nodes)))
         blocks.append(Block(shape, _on_unit_cell(shape, found["reference"]), nodes, groups))
-    return Source(content["points"][order], blocks)
+    if not (factor := content["scaling_factor"]):
+        raise InputError("Mesh.ScalingFactor = 0 leaves nothing of the mesh; remove it")
+    return Source(factor * content["points"][order], blocks, remarks=Remarks(scaling_factor=factor))
 
 
 def _on_unit_cell(shape: str, reference: Array) -> Array:

@@ -22,6 +22,13 @@ TOO_LARGE = 9
 _BYTES_PER_CELL, _BYTES_TO_START = 2000, 1e9
 #: How many times its bounding box may exceed what an entity fills.
 _EMPTINESS = 20
+#: What each value of Mesh.HighOrderOptimize asks for.
+_OPTIMISERS = {
+    1: ["HighOrder"],
+    2: ["HighOrderElastic", "HighOrder"],
+    3: ["HighOrderElastic"],
+    4: ["HighOrderFastCurving"],
+}
 
 
 def _watch(most_cells: int, parent: int) -> None:
@@ -59,8 +66,8 @@ def _generate(gmsh: Any, refinements: int, most_cells: int) -> None:
     for _ in range(refinements):
         mesh.refine()
     mesh.setOrder(order)
-    if order == 2 and gmsh.option.getNumber("Mesh.HighOrderOptimize"):
-        mesh.optimize("HighOrder")
+    for method in _OPTIMISERS.get(int(gmsh.option.getNumber("Mesh.HighOrderOptimize")), ()) if order == 2 else ():
+        mesh.optimize(method)
 
 
 def _blocks(gmsh: Any, script: bool) -> list[dict[str, Any]]:
@@ -71,7 +78,7 @@ def _blocks(gmsh: Any, script: bool) -> list[dict[str, Any]]:
     for dim, entity in model.getEntities():
         tags = model.getPhysicalGroupsForEntity(dim, entity)
         names = [_name(model, dim, abs(int(tag))) for tag in tags]
-        if dim == 0 or (named_only and not names):
+        if dim == 0 or (named_only and not names) or _between_partitions(model, dim, entity):
             continue
         for kind, _, nodes in zip(*model.mesh.getElements(dim, entity), strict=True):
             name, _, _, count, reference, _ = model.mesh.getElementProperties(kind)
@@ -81,6 +88,11 @@ def _blocks(gmsh: Any, script: bool) -> list[dict[str, Any]]:
                 | {"names": names}
             )
     return found
+
+
+def _between_partitions(model: Any, dim: int, entity: int) -> bool:
+    """Whether partitioning made this entity, inside one of a higher dimension whose groups it inherits."""
+    return model.getParent(dim, entity)[0] > dim
 
 
 def _name(model: Any, dim: int, tag: int) -> str:
@@ -106,7 +118,8 @@ def _read(path: str, order: int, refinements: int, most_cells: int) -> dict[str,
     if errors or failure is not None:
         return {"error": errors[0] if errors else failure}
     tags, points, _ = gmsh.model.mesh.getNodes()
-    return {"tags": tags, "points": points.reshape(-1, 3), "blocks": _blocks(gmsh, script)}
+    factor = gmsh.option.getNumber("Mesh.ScalingFactor")  # Gmsh applies it only as it saves
+    return {"tags": tags, "points": points.reshape(-1, 3), "blocks": _blocks(gmsh, script), "scaling_factor": factor}
 
 
 def _main(path: str, answer: str, *numbers: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from mpi4py import MPI
@@ -15,10 +15,11 @@ from femflow.errors import InputError
 from femflow.geometry.domain import Domain, Indices, MeshArrays, distribute
 from femflow.geometry.frames import Axisymmetric, Frame
 from femflow.geometry.imported import quality
-from femflow.geometry.imported.cells import halved, supports
+from femflow.geometry.imported.cells import halved, nodes_on_sides
+from femflow.geometry.imported.doubts import doubts
 from femflow.geometry.imported.naming import Names, assign
 from femflow.geometry.imported.reading import about, is_script, read_mesh
-from femflow.geometry.imported.source import entities_of
+from femflow.geometry.imported.source import Rows, entities_of
 from femflow.geometry.imported.whole import ROUND_OFF, Whole
 from femflow.progress import log
 
@@ -35,6 +36,10 @@ class ImportedDomain(Domain):
     warnings: list[str] = field(default_factory=list)
     #: The direction of the flow through the first inlet, if that is flat.
     heading: tuple[float, ...] | None = None
+    #: This rank's own cells of each body of fluid without an outlet, where nothing sets the pressure's level.
+    enclosures: list[Indices] = field(default_factory=list)
+    #: Whether refining has brought the mesh closer to a script's geometry, so that errors cover the shape.
+    follows_script: bool = False
 
     def outer_facets(self, name: str) -> Indices:
         """An interface is seen from the fluid."""
@@ -52,6 +57,8 @@ class _Notes:
     interfaces: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     heading: tuple[float, ...] | None = None
+    enclosures: list[Rows] = field(default_factory=list)
+    follows_script: bool = False
 
 
 def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> ImportedDomain:
@@ -64,25 +71,43 @@ def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> Import
             return _arrays(case, geometry, min(refinements, _MOST_REFINEMENTS), notes)
 
     domain = distribute(comm, generate, Axisymmetric if geometry.axisymmetric else Frame)
-    return ImportedDomain(**vars(domain), **vars(comm.bcast(notes)))
+    shared = vars(comm.bcast(notes))
+    original = np.asarray(domain.mesh.topology.original_cell_index)[domain.owned_cells]
+    shared["enclosures"] = [domain.owned_cells[np.isin(original, cells)] for cells in shared["enclosures"]]
+    return ImportedDomain(**vars(domain), **shared)
+
+
+def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> Whole:
+    curved = not case.physics.turbulence
+    return read_mesh(Path(geometry.file), case.solver.max_unknowns, refinements, curved, geometry.facet_file)
+
+
+def fit(whole: Whole, case: Case, geometry: Mesh) -> tuple[Whole, Names]:
+    """Check the mesh against its case, and then do as `naming.assign`."""
+    if geometry.axisymmetric:
+        _require_half_plane(whole)
+    elif kind := whole.remarks.axisymmetric_type:
+        raise InputError(
+            f"its elements of type {kind} are axisymmetric, and the case is planar; add geometry.axisymmetric = true"
+        )
+    quality.require_untangled(whole)
+    return assign(whole, case, geometry)
 
 
 def _arrays(case: Case, geometry: Mesh, refinements: int, notes: _Notes) -> MeshArrays:
-    path = Path(geometry.file)
-    whole = read_mesh(path, case.solver.max_unknowns, refinements, curved=not case.physics.turbulence)
+    path, whole = Path(geometry.file), read_case_mesh(case, geometry, refinements)
     box = " × ".join(f"[{low:.6g}, {high:.6g}]" for low, high in np.round(whole.box.T / whole.size, 9) * whole.size + 0)
     if not refinements:
         log.info(f"{path.name}: {len(whole.cells):,} cells, bounding box {box} {geometry.unit}")
-    if geometry.axisymmetric:
-        _require_half_plane(whole)
-    quality.require_untangled(whole)
-    names = assign(whole, case, geometry.axisymmetric)
-    notes.interfaces, notes.warnings = names.interfaces, _unnamed_solids(whole, names)
+    whole, names = fit(whole, case, geometry)
+    halvings = refinements - whole.refinements
+    notes.interfaces, notes.warnings = names.interfaces, doubts(whole, names, case, geometry, halvings > 0)
     notes.heading = _heading(whole, names, case)
-    own_refinements = 0 if is_script(path) else refinements
-    if own_refinements:
-        notes.warnings += _faceted(whole, names)
-    return _refined(whole, names, own_refinements, geometry.scale)
+    notes.follows_script = is_script(path) and (not halvings or whole.cells.degree == 2)
+    # A turbulent case's cells are curved only so that halving them follows the script's geometry.
+    straight = bool(case.physics.turbulence and is_script(path) and halvings)
+    arrays, notes.enclosures = _refined(whole, names, halvings, straight)
+    return replace(arrays, points=geometry.scale * arrays.points)
 
 
 def _require_half_plane(whole: Whole) -> None:
@@ -105,40 +130,24 @@ def _heading(whole: Whole, names: Names, case: Case) -> tuple[float, ...] | None
     return tuple(normals.mean(axis=0).tolist()) if np.ptp(normals, axis=0).max() < 1e-3 else None
 
 
-def _unnamed_solids(whole: Whole, names: Names) -> list[str]:
-    return [
-        f"the region {name} is solved as fluid; if it is a solid, add [solid.{name}] with its conductivity"
-        for name, cells in whole.regions.items()
-        if "solid" in name.casefold() and len(cells) < len(whole.cells) and names.cell_marks[cells].max() < 0
-    ]
-
-
-def _faceted(whole: Whole, names: Names) -> list[str]:
-    solid = names.cell_marks[whole.neighbours] >= 0
-    angle = quality.facet_angle(whole, np.flatnonzero(whole.outer | (solid[:, 0] != solid[:, 1])))
-    if not angle:
-        return []
-    # A polygon whose sides turn by θ has the share θ²/6 less area than its circle.
-    return [
-        f"the errors are for the mesh's own shape, whose flat facets meet at about {np.degrees(angle):.2g}°. If they "
-        f"stand for a curved wall, a round section lacks {100 * angle**2 / 6:.1g} % of its area, and refinement "
-        "cannot see that; give a second-order mesh or the .geo file"
-    ]
-
-
-def _refined(whole: Whole, names: Names, refinements: int, scale: float) -> MeshArrays:
-    cells, cell_marks, side_marks = whole.cells, names.cell_marks, names.facet_marks[whole.facets]
-    side_marks[(cell_marks[:, None] >= 0) & ~whole.outer[whole.facets]] = -1  # an interface counts once
-    for _ in range(refinements):
+def _refined(whole: Whole, names: Names, halvings: int, straight: bool) -> tuple[MeshArrays, list[Rows]]:
+    """The mesh in the file's unit, and the cells of each of its enclosures."""
+    cells, origins, side_marks = whole.cells, np.arange(len(whole.cells)), names.facet_marks[whole.facets]
+    side_marks[(names.cell_marks[:, None] >= 0) & ~whole.outer[whole.facets]] = -1  # an interface counts once
+    for _ in range(halvings):
         cells, parents, sides = halved(cells)
-        cell_marks, side_marks = cell_marks[parents], np.where(sides < 0, -1, side_marks[parents[:, None], sides])
+        origins, side_marks = origins[parents], np.where(sides < 0, -1, side_marks[parents[:, None], sides])
+    if straight and not len(quality.tangled(Whole(cells.straightened(), {}))):
+        cells = cells.straightened()
+    elif straight:
+        return _refined(replace(whole, cells=whole.cells.straightened()), names, halvings, straight=False)
     numbers, first = cells.numbered(cells.degree)
-    nodes = supports(cells.shape, cells.degree)
-    on_side = np.array([[i for i, node in enumerate(nodes) if set(node) <= set(side)] for side in cells.sides])
+    on_side = np.array([np.flatnonzero(side) for side in nodes_on_sides(cells.shape, cells.degree)])
     boundaries = {}
     for mark, name in enumerate(names.boundaries + names.interfaces):
         rows, sides = np.nonzero(side_marks == mark)
         boundaries[name] = numbers[rows[:, None], on_side[sides]]
-    solids = {name: np.flatnonzero(cell_marks == mark) for mark, name in enumerate(names.solids)}
-    points = scale * cells.positions.reshape(-1, cells.dim)[first]
-    return MeshArrays(points, cells.shape, cells.degree, numbers, boundaries, solids)
+    solids = {name: np.flatnonzero(names.cell_marks[origins] == mark) for mark, name in enumerate(names.solids)}
+    enclosures = [np.flatnonzero(names.enclosures[origins] == mark) for mark in range(names.enclosures.max() + 1)]
+    points = cells.positions.reshape(-1, cells.dim)[first]
+    return MeshArrays(points, cells.shape, cells.degree, numbers, boundaries, solids), enclosures

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from femflow.case import Boundary, Case
 from femflow.case.conditions import THERMAL_KEYS
+from femflow.case.geometry import Mesh
 from femflow.case.table import suggestion
 from femflow.errors import InputError
+from femflow.geometry.imported.contact import JOIN, back_to_back, pieces, require_contact
 from femflow.geometry.imported.source import Rows
+from femflow.geometry.imported.thin_walls import slit
 from femflow.geometry.imported.whole import ROUND_OFF, Mask, Whole
 
 #: The part of the axis that the case does not name.
 AXIS = "(axis)"
 #: The faces between the fluid and the solids that the case does not name.
 INTERFACE = "fluid-solid interface"
-_UNSHARED = (
-    "so no heat could pass between them. They were meshed apart: in Gmsh join them with BooleanFragments or "
-    "Coherence before meshing, or build both on the same curves and surfaces"
-)
 
 
 @dataclass
@@ -34,16 +34,29 @@ class Names:
     boundaries: list[str]
     interfaces: list[str]
     facet_marks: Rows
+    #: The boundaries along which the mesh has been slit.
+    thin_walls: list[str]
+    #: For each cell of a body of fluid without an outlet, that body's number from 0; and −1 for the other cells.
+    enclosures: Rows
 
 
-def assign(whole: Whole, case: Case, revolved: bool) -> Names:
+def assign(whole: Whole, case: Case, geometry: Mesh) -> tuple[Whole, Names]:
+    """The mesh as the case means it, slit along its thin walls; and the marks of its cells and facets."""
+    revolved = geometry.axisymmetric
+    if geometry.unnamed_boundary:
+        whole = _with_unnamed(whole, case, geometry.unnamed_boundary, revolved)
     if not whole.surfaces:
         found = f"only the regions {_listed(whole.regions)}" if whole.regions else "no physical groups"
         kind = "Curve" if whole.cells.dim == 2 else "Surface"
-        raise InputError(f'it has {found}, so no boundary has a name; name each, as in Physical {kind}("inlet")')
+        raise InputError(
+            f'it has {found}, so no boundary has a name; name each, as in Physical {kind}("inlet"), '
+            "or give the XDMF file with their tags as geometry.facet_file"
+        )
+    if thin := _thin_walls(whole, case):
+        whole = slit(whole, np.logical_or.reduce(list(thin.values())))
     cell_marks = _solids(whole, case)
     solid = cell_marks[whole.neighbours] >= 0
-    _require_contact(whole, case, cell_marks)
+    require_contact(whole, list(case.solid), cell_marks)
     conditions = case.keyed_conditions
     facets = {name: _facets(whole, name, *keyed, solid) for name, keyed in conditions.items()}
     boundaries = [name for name in facets if whole.outer[facets[name]].any()]
@@ -63,19 +76,61 @@ def assign(whole: Whole, case: Case, revolved: bool) -> Names:
         marks[wet] = len(boundaries + interfaces)
         interfaces.append(INTERFACE)
     _require_conditions(whole, marks)
-    _require_outlets(
-        whole, cell_marks, [facets[n] for n in boundaries if n != AXIS and conditions[n][1].type == "outlet"]
-    )
-    return Names(list(case.solid), cell_marks, boundaries, interfaces, marks)
+    enclosures = _enclosures(whole, case, cell_marks, facets, list(thin))
+    return whole, Names(list(case.solid), cell_marks, boundaries, interfaces, marks, list(thin), enclosures)
+
+
+def _with_unnamed(whole: Whole, case: Case, name: str, revolved: bool) -> Whole:
+    """The mesh with the outer facets that are in no group added to this one. The axis needs no name."""
+    bare = whole.outer & ~_on_axis(whole) if revolved else whole.outer.copy()
+    for facets in whole.surfaces.values():
+        bare[facets] = False
+    if not bare.any():
+        return whole
+    if len(seams := back_to_back(whole, np.flatnonzero(bare))):
+        raise InputError(
+            f"two of its regions touch near {whole.near(seams[0])} without shared faces, and "
+            f'geometry.unnamed_boundary = "{name}" would put a boundary between them; {JOIN}. '
+            "If a wall is meant there, give it a name"
+        )
+    name = next(iter(_alike(name, case.conditions())), name)
+    group = _look_up(name, "geometry.unnamed_boundary", whole.surfaces, "") if _alike(name, whole.surfaces) else name
+    bare[whole.surfaces.get(group, [])] = True
+    named = copy.copy(whole)
+    named.surfaces = whole.surfaces | {group: np.flatnonzero(bare)}
+    return named
+
+
+def _thin_walls(whole: Whole, case: Case) -> dict[str, Mask]:
+    """The facets of each wall that have fluid on both sides."""
+    in_fluid, found = ~whole.outer & (_solids(whole, case)[whole.neighbours] < 0).all(axis=1), {}
+    for name, (key, condition) in case.keyed_conditions.items():
+        inside = np.zeros_like(in_fluid)
+        inside[whole.surfaces[_look_up(name, key, whole.surfaces, "boundary")]] = True
+        if not (inside := inside & in_fluid).any():
+            continue
+        if condition.type != "wall":
+            raise InputError(
+                f"{key} has fluid on both sides near {whole.near(inside.argmax())}, where only a thin wall can be; "
+                'write type = "wall", end the mesh there, or add a [solid.NAME] for the region behind it '
+                f"(the regions are: {_listed(whole.regions)})"
+            )
+        found[name] = inside
+    return found
 
 
 def _listed(names: Mapping[str, Rows] | list[str]) -> str:
     return ", ".join(names) or "none"
 
 
+def _alike(name: str, groups: Collection[str]) -> list[str]:
+    """An exact match wins over those in another letter case."""
+    return [name] if name in groups else [group for group in groups if group.casefold() == name.strip().casefold()]
+
+
 def _look_up(name: str, key: str, groups: Mapping[str, Rows], kind: str) -> str:
     """The name as the mesh spells it."""
-    alike = [name] if name in groups else [group for group in groups if group.casefold() == name.strip().casefold()]
+    alike = _alike(name, groups)
     if len(alike) > 1:
         raise InputError(f"{key} could be any of its groups {_listed(alike)}; spell it as one of them")
     if not alike:
@@ -105,11 +160,6 @@ def _facets(whole: Whole, name: str, key: str, condition: Boundary, solid: Mask)
         raise InputError(
             f"the elements of {key} are not all faces of cells; put every region that it bounds in a physical group"
         )
-    if (~outer & (sides == 0)).any():
-        raise InputError(
-            f"{key} has fluid on both sides near {whole.near(facets[~outer & (sides == 0)][0])}; remove this table, "
-            f"or add a [solid.NAME] for the region behind it (the regions are: {_listed(whole.regions)})"
-        )
     if condition.type in ("inlet", "outlet") and sides.any():
         raise InputError(f"{key} lies on a solid near {whole.near(facets[sides > 0][0])}; name that part apart")
     if not outer.all() and (condition.type != "wall" or any(getattr(condition, k) is not None for k in THERMAL_KEYS)):
@@ -122,10 +172,14 @@ def _facets(whole: Whole, name: str, key: str, condition: Boundary, solid: Mask)
     return facets[outer] if outer.any() else facets[sides == 1]
 
 
+def _on_axis(whole: Whole) -> Mask:
+    heights = np.abs(whole.vertices(np.arange(len(whole.outer)))[:, :, 1])
+    return whole.outer & (heights.max(axis=1) <= ROUND_OFF * whole.size)
+
+
 def _axis(whole: Whole, marks: Rows, conditions: list[tuple[str, Boundary]]) -> Rows:
     """The facets on the axis that have no condition."""
-    outer = np.flatnonzero(whole.outer)
-    axis = outer[np.abs(whole.vertices(outer)[:, :, 1]).max(axis=1) <= ROUND_OFF * whole.size]
+    axis = np.flatnonzero(_on_axis(whole))
     for key, condition in (conditions[mark] for mark in np.unique(marks[axis]) if mark >= 0):
         if condition.type != "symmetry":
             raise InputError(
@@ -145,43 +199,31 @@ def _require_conditions(whole: Whole, marks: Rows) -> None:
     if bare.any():
         raise InputError(
             f"{bare.sum():,} facets of its boundary are in no group, the first near {whole.near(bare.argmax())}; put "
-            f"them in one, or join regions that should touch there (its boundaries are: {_listed(whole.surfaces)})"
+            'them in one, write geometry.unnamed_boundary = "wall" if all are walls, or join regions that should '
+            f"touch there (its boundaries are: {_listed(whole.surfaces)}; its regions: {_listed(whole.regions)})"
         )
 
 
-def _pieces(whole: Whole, facets: Mask) -> Rows:
-    """A number for each cell, alike in those that these facets join."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+def _enclosures(whole: Whole, case: Case, marks: Rows, facets: dict[str, Rows], thin_walls: list[str]) -> Rows:
+    """Number the bodies of fluid without an outlet. A laminar one needs none if it has no inlet and heat reaches it."""
+    fluid, conditions = marks < 0, case.keyed_conditions
+    bodies, joined = pieces(whole, fluid[whole.neighbours].all(axis=1)), pieces(whole, ~whole.outer)
 
-    first, second = whole.neighbours[facets].T
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(len(whole.cells),) * 2)
-    return connected_components(graph, directed=False)[1]
+    def beside(kind: str) -> Mask:
+        own = [facets[name] for name, (_, condition) in conditions.items() if condition.type == kind]
+        return np.isin(bodies, bodies[whole.neighbours[np.concatenate([[], *own]).astype(int), 0]])
 
-
-def _require_contact(whole: Whole, case: Case, marks: Rows) -> None:
-    if not case.solid:
-        return
-    pieces, names = _pieces(whole, ~whole.outer), list(case.solid)
-    if (apart := ~np.isin(pieces, pieces[marks < 0])).any():
-        raise InputError(f"solid.{names[marks[apart][0]]} and the fluid share no faces, {_UNSHARED}")
-    outer = np.flatnonzero(whole.outer)
-    centres = np.round(whole.vertices(outer).mean(axis=1) / (ROUND_OFF * whole.size)).astype(np.int64)
-    order = np.lexsort(centres.T)
-    owners = marks[whole.neighbours[outer[order], 0]]
-    twins = np.flatnonzero(~np.diff(centres[order], axis=0).any(axis=1) & (np.diff(owners) != 0))
-    if len(twins):
-        name, where = names[owners[twins[0] : twins[0] + 2].max()], whole.near(outer[order[twins[0]]])
-        raise InputError(f"solid.{name} touches its neighbour near {where} without shared faces, {_UNSHARED}")
-
-
-def _require_outlets(whole: Whole, marks: Rows, outlets: list[Rows]) -> None:
-    """A pocket of fluid has no pressure level, unless it is the only one."""
-    fluid = marks < 0
-    pieces = _pieces(whole, fluid[whole.neighbours].all(axis=1))
-    drained = [pieces[whole.neighbours[facets, 0]] for facets in outlets] or [pieces[fluid][:1]]
-    if (cut_off := fluid & ~np.isin(pieces, np.concatenate(drained))).any():
+    drained = beside("outlet")
+    main = joined[drained] if drained.any() else joined[fluid][:1]
+    needs_outlet = beside("inlet") | ~np.isin(joined, main) | bool(case.physics.turbulence and drained.any())
+    if (cut_off := fluid & ~drained & needs_outlet).any():
+        cell = cut_off.argmax()
+        walls = [name for name in thin_walls if (bodies[whole.neighbours[facets[name], 0]] == bodies[cell]).any()]
+        cause = f"{conditions[walls[0]][0]} has fluid on both sides, so it is a thin wall, and " if walls else ""
         raise InputError(
-            f"the fluid near {whole.near(whole.facets[cut_off.argmax(), 0])} is cut off from the rest and has no "
+            f"{cause}the fluid near {whole.near(whole.facets[cell, 0])} is cut off from the rest and has no "
             f"outlet; join it to the rest, or give it a [solid.NAME] (the regions are: {_listed(whole.regions)})"
         )
+    closed, numbers = fluid & ~drained, np.full(len(marks), -1)
+    numbers[closed] = np.unique(bodies[closed], return_inverse=True)[1]
+    return numbers

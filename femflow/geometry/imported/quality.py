@@ -10,6 +10,11 @@ from femflow.geometry.imported.cells import SIMPLICES, Cells, nodes_of
 from femflow.geometry.imported.source import Array, Rows, entities_of
 from femflow.geometry.imported.whole import Whole, place
 
+#: Rounded coordinates bend a straight cell, and a flat wall, by up to this share of the cell and this many radians.
+_STRAIGHT, _FLAT = 1e-3, 5e-3
+#: Bends of up to so many degrees stand for a curve if the facets face in so many directions. Fewer make a chamfer.
+_CURVES = ((40, 3), (50, 8))
+
 
 def jacobians(cells: Cells, targets: Array) -> Array:
     """∂x/∂ξ at points of the reference cell: [cell, point, ξ, x]."""
@@ -32,8 +37,7 @@ def areas(whole: Whole, facets: Rows) -> Array:
     for number, side in enumerate(nodes_of(cells.shape, 1)[cells.sides]):
         rows = whole.side[facets, 0] == number
         own, axes = whole.neighbours[facets[rows], 0], side[1 : cells.dim] - side[0]
-        part = Cells(cells.shape, cells.degree, cells.corners[own], cells.positions[own])
-        tangents = axes @ jacobians(part, side[0] + points @ axes)
+        tangents = axes @ jacobians(cells.subset(own), side[0] + points @ axes)
         found[rows] = np.sqrt(np.linalg.det(tangents @ tangents.swapaxes(2, 3))) @ weights
     return found
 
@@ -75,6 +79,8 @@ def tangled(whole: Whole) -> Rows:
 def require_untangled(whole: Whole) -> None:
     if len(bad := tangled(whole)):
         remedy = "mesh more finely there, or set Mesh.HighOrderOptimize = 2" if whole.cells.degree == 2 else "remesh"
+        if list(whole.shapes) != [whole.cells.shape]:
+            remedy += f". femflow has cut the cells into {whole.cells.shape}s, which can fold a thin, warped one"
         raise InputError(
             f"{len(bad):,} of its cells are inverted or flat, the first near "
             f"{place(whole.cells.positions[bad[0]].mean(axis=0))}; {remedy}"
@@ -93,7 +99,7 @@ def normals(whole: Whole, facets: Rows) -> Array:
 def facet_angle(whole: Whole, facets: Rows) -> float:
     """In radians, the typical bend between straight facets that stand for a curved surface; 0 if there are none."""
     cells = whole.cells
-    if cells.degree == 2 or not len(facets):
+    if not len(facets) or cells.bulge() > _STRAIGHT:
         return 0.0
     outward = normals(whole, facets)
     numbers = cells.corners[whole.neighbours[facets, :1], cells.sides[whole.side[facets, 0]]]
@@ -101,5 +107,9 @@ def facet_angle(whole: Whole, facets: Rows) -> float:
     pairs = np.flatnonzero(np.diff(numbers.ravel()[order]) == 0)
     first, second = (outward[order[pairs + i] // numbers.shape[1]] for i in range(2))
     angles = np.arccos(np.minimum(np.abs((first * second).sum(axis=1)), 1))
-    gentle = angles[(angles > 1e-3) & (angles < np.radians(40))]
-    return float(np.median(gentle)) if len(gentle) > 3 else 0.0
+    for sharpest, fewest in _CURVES:
+        gentle = (angles > _FLAT) & (angles < np.radians(sharpest))
+        directions = np.unique(np.round(np.vstack([first[gentle], second[gentle]]), 2) + 0.0, axis=0)
+        if gentle.sum() > 3 and len(directions) >= fewest:
+            return float(np.median(angles[gentle]))
+    return 0.0

@@ -58,6 +58,17 @@ class Block:
 
 
 @dataclass
+class Remarks:
+    """What a file says of its mesh, besides the cells and the groups."""
+
+    warnings: list[str] = field(default_factory=list)
+    #: The type of its elements, where that makes it a section of a body of revolution.
+    axisymmetric_type: str | None = None
+    #: A script's Mesh.ScalingFactor, which is in the coordinates already.
+    scaling_factor: float = 1.0
+
+
+@dataclass
 class Source:
     """`points` has three columns, in the file's unit."""
 
@@ -65,6 +76,9 @@ class Source:
     blocks: list[Block]
     #: Groups of nodes. One names the boundary facets between its nodes.
     node_groups: dict[str, Rows] = field(default_factory=dict)
+    #: The groups that mean only those of their facets that are on the boundary.
+    outer_only: set[str] = field(default_factory=set)
+    remarks: Remarks = field(default_factory=Remarks)
 
 
 def interpolation(shape: str, reference: Array, targets: Array) -> Array:

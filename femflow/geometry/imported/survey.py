@@ -14,7 +14,7 @@ from femflow.geometry.imported.whole import Whole, place
 FORMAT = 1
 
 
-def survey(whole: Whole) -> dict[str, Any]:
+def survey(whole: Whole, unnamed_boundary: str | None = None) -> dict[str, Any]:
     """Plain data for JSON. Lengths are in the file's unit."""
     cells = whole.cells
     volumes, edges = quality.volumes(cells), quality.edge_lengths(cells)
@@ -41,7 +41,7 @@ def survey(whole: Whole) -> dict[str, Any]:
             "aspect_ratio": _spread(edges.max(axis=1) / np.maximum(edges.min(axis=1), 1e-300)),
             "scaled_jacobian": _spread(quality.scaled_jacobians(cells)),
         },
-        "warnings": _doubts(whole),
+        "warnings": _doubts(whole, unnamed_boundary),
     }
 
 
@@ -49,11 +49,11 @@ def _spread(values: Array) -> dict[str, float]:
     return {"min": float(values.min()), "median": float(np.median(values)), "max": float(values.max())}
 
 
-def _doubts(whole: Whole) -> list[str]:
-    doubts, bare = [], whole.outer.copy()
+def _doubts(whole: Whole, unnamed_boundary: str | None) -> list[str]:
+    doubts, bare = list(whole.remarks.warnings), whole.outer.copy()
     for facets in whole.surfaces.values():
         bare[facets] = False
-    if bare.any():
+    if bare.any() and not unnamed_boundary:
         doubts.append(
             f"{bare.sum():,} facets of the boundary are in no group, the first near {whole.near(bare.argmax())}"
         )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from femflow.errors import InputError
 from femflow.geometry.imported.cells import SIMPLICES, Cells, Keys, keys_of, nodes_of, simplices
-from femflow.geometry.imported.source import Array, Block, Rows, Source, corners_of, interpolation
+from femflow.geometry.imported.source import Array, Block, Remarks, Rows, Source, corners_of, interpolation
 
 type Mask = NDArray[np.bool_]
 
@@ -31,6 +31,9 @@ class Whole:
     surfaces: dict[str, Rows] = field(default_factory=dict)
     #: Groups with elements that are no cell's facet.
     adrift: set[str] = field(default_factory=set)
+    remarks: Remarks = field(default_factory=Remarks)
+    #: How often its edges have been halved already.
+    refinements: int = 0
 
     def __post_init__(self) -> None:
         keys = keys_of(self.cells.corners[:, self.cells.sides])
@@ -70,17 +73,29 @@ def place(point: Array) -> str:
     return f"({', '.join(f'{x:.4g}' for x in point)})"
 
 
+def components(first: Rows, second: Rows, count: int) -> Rows:
+    """A number for each of `count` things, alike in those that a chain of these pairs joins."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
 def unify(source: Source) -> Whole:
     """A mesh of several kinds of cell, or of prisms or pyramids, is cut into simplices."""
     dim = max((block.dim for block in source.blocks), default=0)
     if dim < 2:
         raise InputError(
             "it has no 2D or 3D cells. Gmsh saves only what is in a physical group: "
-            "add a Physical Surface (in 3D a Physical Volume) for the fluid, and mesh it"
+            "add a Physical Surface (in 3D a Physical Volume) for the fluid, and mesh it. "
+            "Of a pair of XDMF files, give the one with the cells"
         )
     if any(block.nodes.min() < 0 or block.nodes.max() >= len(source.points) for block in source.blocks):
         raise InputError("an element names a node that the file does not have; export the mesh again")
     blocks = [block for block in source.blocks if block.dim == dim]
+    for block in blocks:
+        _require_distinct_vertices(block, source.points)
     shapes = {block.shape for block in blocks}
     shape = shapes.pop() if shapes in ({"quadrilateral"}, {"hexahedron"}) else SIMPLICES[dim]
     degree = 1 + any(block.curved for block in blocks)
@@ -100,8 +115,18 @@ def unify(source: Source) -> Whole:
             regions.setdefault(name, []).append(numbers[rows[members]].ravel())
         start += len(own)
     whole = Whole(cells.straightened() if cells.bulge() < ROUND_OFF else cells, dict(counts), _joined(regions))
-    _add_surfaces(whole, source)
+    whole.surfaces, whole.adrift = surfaces_of(whole, source)
+    whole.remarks = source.remarks
     return whole
+
+
+def _require_distinct_vertices(block: Block, points: Array) -> None:
+    corners = np.sort(block.corners, axis=1)
+    if (collapsed := (np.diff(corners, axis=1) == 0).any(axis=1)).any():
+        raise InputError(
+            f"the {block.shape} near {place(points[corners[collapsed.argmax()]].mean(axis=0))} names a node twice; "
+            "export collapsed cells as the triangles, prisms or tetrahedra that they are"
+        )
 
 
 def _convert(block: Block, points: Array, shape: str, degree: int) -> tuple[Rows, Array]:
@@ -135,8 +160,9 @@ def _joined(groups: dict[str, list[Rows]]) -> dict[str, Rows]:
     return {name: np.unique(np.concatenate(parts)) for name, parts in groups.items()}
 
 
-def _add_surfaces(whole: Whole, source: Source) -> None:
-    cells = whole.cells
+def surfaces_of(whole: Whole, source: Source) -> tuple[dict[str, Rows], set[str]]:
+    """The facets of each of the source's groups, and the groups with elements that are no cell's facet."""
+    cells, adrift = whole.cells, set()
     found: dict[str, list[Rows]] = {}
     for block in source.blocks:
         if block.dim != cells.dim - 1:
@@ -146,13 +172,15 @@ def _add_surfaces(whole: Whole, source: Source) -> None:
             if cells.shape == "tetrahedron":
                 corners = corners[np.arange(len(corners))[:, None, None], simplices(block.shape, corners)]
             facets = whole.find(keys_of(corners).ravel())
-            found.setdefault(name, []).append(facets[facets >= 0])
             if (facets < 0).any():
-                whole.adrift.add(name)
+                adrift.add(name)
+            facets = facets[(facets >= 0) & (whole.outer[facets] | (name not in source.outer_only))]
+            if len(facets) or name in adrift:
+                found.setdefault(name, []).append(facets)
     outer = np.flatnonzero(whole.outer)
     vertices = cells.corners[whole.neighbours[outer, :1], cells.sides[whole.side[outer, 0]]]
     for name, nodes in source.node_groups.items():
         facets = outer[np.isin(vertices, nodes).all(axis=1)]
         if len(facets) and name not in found and name not in whole.regions:
             found[name] = [facets]
-    whole.surfaces = _joined(found)
+    return _joined(found), adrift

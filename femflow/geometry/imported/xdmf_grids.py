@@ -9,29 +9,54 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
+from femflow.errors import InputError
+from femflow.geometry.imported.source import Source
+from femflow.geometry.imported.tagged_cells import TaggedCells, tagged_source
+
 _KINDS = {"polyline": "line", "edge": "line", "quadrilateral": "quad", "tetrahedron": "tetra", "polyvertex": "vertex"}
+_DIMENSIONS = {"line": 1, "triangle": 2, "quad": 2, "tetra": 3, "hexahedron": 3, "wedge": 3, "pyramid": 3}
+_CELL_DATA = "Attribute[@Center='Cell']"
 
 
-def read_grids(path: Path) -> Any:
-    """A meshio mesh with a block for each grid and a set for each tag, or None if the file has one grid."""
-    import meshio
-
-    grids = [grid for grid in ElementTree.parse(path).iterfind("Domain/Grid") if grid.find("Topology") is not None]
+def read_grids(path: Path) -> Source | None:
+    """None if the file has one grid."""
+    grids = _grids(path)
     if len(grids) < 2:
         return None
+    # A grid of tags refers to the mesh's points, and has no data for them itself.
+    points, *others = (_values(part, path) for grid in grids for part in grid.iterfind("Geometry[DataItem]"))
+    if not all(np.array_equal(points, other) for other in others):
+        names = ", ".join(grid.get("Name", "?") for grid in grids)
+        raise InputError(f"it holds several meshes, in the grids {names}; save one alone")
     blocks = []
-    sets: dict[str, list[Any]] = {}
-    for number, grid in enumerate(grids):
+    for grid in grids:
         (topology,) = grid.iterfind("Topology")
-        nodes, kind = _values(topology, path), topology.attrib["TopologyType"].lower().partition("_")[0]
-        kind = _KINDS.get(kind, kind)
-        blocks.append(meshio.CellBlock(kind, nodes.astype(np.int64)))
-        for attribute in grid.iterfind("Attribute[@Center='Cell']"):
-            tags = _values(attribute, path).ravel().astype(np.int64)
-            for tag in np.unique(tags):
-                sets.setdefault(str(tag), [None] * len(grids))[number] = np.flatnonzero(tags == tag)
-    (geometry,) = grids[0].iterfind("Geometry")
-    return meshio.Mesh(_values(geometry, path), blocks, cell_sets=sets)
+        data = {part.get("Name", ""): _values(part, path) for part in grid.iterfind(_CELL_DATA)}
+        blocks.append(TaggedCells(_kind(grid), _values(topology, path).astype(np.int64), data))
+    return tagged_source(points, blocks)
+
+
+def tagged_dimensions(path: Path) -> dict[int, bool]:
+    """The dimensions of a file's cells, each with whether they carry data. Empty if that cannot be told at a glance."""
+    try:
+        grids = _grids(path) if path.is_file() else []
+    except (OSError, ElementTree.ParseError):
+        return {}
+    found: dict[int, bool] = {}
+    for grid in grids:
+        if dim := _DIMENSIONS.get(_kind(grid)):
+            found[dim] = found.get(dim, False) or grid.find(_CELL_DATA) is not None
+    return found
+
+
+def _grids(path: Path) -> list[ElementTree.Element]:
+    return ElementTree.parse(path).findall("Domain/Grid[Topology]")
+
+
+def _kind(grid: ElementTree.Element) -> str:
+    attributes = grid.findall("Topology")[0].attrib
+    kind = attributes.get("TopologyType", attributes.get("Type", "")).lower().partition("_")[0]
+    return _KINDS.get(kind, kind)
 
 
 def _values(parent: ElementTree.Element, path: Path) -> NDArray[Any]:

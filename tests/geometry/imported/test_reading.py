@@ -3,23 +3,12 @@ import math
 import meshio
 import numpy as np
 import pytest
-from drawings import pipe, saved, strip, written
+from drawings import pipe, read, saved, sizes, strip, written
 
 from femflow.errors import InputError
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import halved
-from femflow.geometry.imported.reading import read_mesh
 from femflow.geometry.imported.whole import Whole
-
-
-def read(path, **options):
-    return read_mesh(path, 100_000, **options)
-
-
-def sizes(whole):
-    found = {name.lower(): quality.areas(whole, facets).sum() for name, facets in whole.surfaces.items()}
-    return found | {"volume": quality.volumes(whole.cells).sum()}
-
 
 STRIP = pytest.approx({"inlet": 1, "outlet": 1, "wall": 8, "volume": 4})
 PIPE = {"inlet": math.pi / 4, "outlet": math.pi / 4, "wall": 2 * math.pi, "volume": math.pi / 2}
