@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import pyvista as pv
 
 import femflow as ff
 from femflow.view.body import Body
@@ -80,3 +81,10 @@ def test_solids_are_found_and_void_surfaces_lie_on_their_level(block, body):
     assert drawn.volumes[drawn.solid].sum() == pytest.approx(drawn.volumes.sum() / 4)
     radii = np.linalg.norm(Parts(drawn).level("void_fraction", 0.16).points - [0.02, 0.01, 0.00625], axis=1)
     assert np.median(radii) == pytest.approx(0.003, rel=0.1)
+
+
+def test_pyvista_finds_the_volume_of_a_solved_tube_and_a_marched_coil(tube, coil):
+    """The tube is its half section. VTK joins the nodes of the coil's curved cells by straight lines."""
+    straight, wound = (ff.Case.from_dict(ff.load_result(folder).case).geometry for folder in (tube, coil))
+    assert pv.read(tube / "fields.vtu").area == pytest.approx(straight.length * straight.diameter / 2)
+    assert pv.read(coil / "fields.vtu").volume == pytest.approx(wound.length * wound.flow_area, rel=0.03)

@@ -27,8 +27,8 @@ _REFUSED = {
     **dict.fromkeys(["CreateDir", "DeleteFile", "RenameFile", "Plugin"], "can change files"),
     **dict.fromkeys(["StringToName", "S2N"], "can spell any command"),
 }
-#: Statements that only save, print, wait or set up the window. They are left out.
-_SKIPPED = {"Save", "Print", "Printf", "Sleep", "Draw", "General", "Solver", "SetName"}
+#: Statements that only save, print, wait, partition or set up the window. They are left out.
+_SKIPPED = {"Save", "Print", "Printf", "Sleep", "Draw", "General", "Solver", "SetName", "PartitionMesh"}
 _READERS = {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile"}
 #: Gmsh looks for these without regard to quotes when it passes over a block.
 _BLOCK_ENDS = re.compile(r"EndIf|EndFor|Else|Return")
@@ -95,9 +95,9 @@ class Copies:
                 word, named = f'"{self.of(target, script=reader == "Include")}"', True
             elif word in _READERS and not skipping:
                 reader = word
-            elif word == "Exit":
-                word = "Abort"  # it ends the script, and not Gmsh
-            skipping |= word in _SKIPPED
+            elif word == "Exit" and len(self._open) == 1:
+                word = "Abort"  # it ends the script, and not Gmsh; in an included file it would crash Gmsh
+            skipping |= word in _SKIPPED or word == "Exit"
             parts.append("\n" * word.count("\n") if skipping else word)
             skipping &= word != ";"
         return "".join(parts) + "\n"

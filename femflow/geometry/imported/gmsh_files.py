@@ -44,6 +44,8 @@ def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Sour
             f"Gmsh cannot load a system library ({content['library']}). On Debian or Ubuntu run: "
             "apt-get install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1"
         )
+    if "partial" in content:
+        raise InputError("it holds only some of the mesh's partitions; save it with Mesh.PartitionSplitMeshFiles = 0")
     if "error" in content:
         raise InputError(f"Gmsh says: {copies.in_users_terms(content['error'])}; open the file in Gmsh and mend it")
     source = _source(content)

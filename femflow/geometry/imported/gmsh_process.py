@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import resource
 import sys
 import threading
@@ -63,6 +64,7 @@ def _generate(gmsh: Any, refinements: int, most_cells: int) -> None:
         mesh.generate(dim)
     if sum(map(len, mesh.getElements(dim)[1])) * 2 ** (dim * refinements) > most_cells:
         os._exit(TOO_LARGE)
+    gmsh.option.setNumber("Mesh.SubdivisionAlgorithm", 0)  # else refining would not halve the edges
     for _ in range(refinements):
         mesh.refine()
     mesh.setOrder(order)
@@ -77,7 +79,7 @@ def _blocks(gmsh: Any, script: bool) -> list[dict[str, Any]]:
     named_only = script and model.getPhysicalGroups(top) and not gmsh.option.getNumber("Mesh.SaveAll")
     for dim, entity in model.getEntities():
         tags = model.getPhysicalGroupsForEntity(dim, entity)
-        names = [_name(model, dim, abs(int(tag))) for tag in tags]
+        names = [name for tag in tags if (name := _name(model, dim, abs(int(tag))))]
         if dim == 0 or (named_only and not names) or _between_partitions(model, dim, entity):
             continue
         for kind, _, nodes in zip(*model.mesh.getElements(dim, entity), strict=True):
@@ -95,8 +97,17 @@ def _between_partitions(model: Any, dim: int, entity: int) -> bool:
     return model.getParent(dim, entity)[0] > dim
 
 
-def _name(model: Any, dim: int, tag: int) -> str:
-    return model.getPhysicalName(dim, tag).strip() or str(tag)
+def _name(model: Any, dim: int, tag: int) -> str | None:
+    """Format 2 can have a group for each partition's share of a group, and for the faces between partitions."""
+    name = model.getPhysicalName(dim, tag).strip()
+    if share := re.fullmatch(r"_part\{([\d,]+)\}_physical\{(\d+)\}_dim\{\d\}", name):
+        return None if "," in share[1] or share[2] == "0" else _name(model, dim, int(share[2]))
+    return name or str(tag)
+
+
+def _missing_partitions(model: Any) -> bool:
+    filled = [entity for entity in model.getEntities(model.getDimension()) if len(model.mesh.getElementTypes(*entity))]
+    return len({number for entity in filled for number in model.getPartitions(*entity)}) < model.getNumberOfPartitions()
 
 
 def _read(path: str, order: int, refinements: int, most_cells: int) -> dict[str, Any]:
@@ -117,6 +128,8 @@ def _read(path: str, order: int, refinements: int, most_cells: int) -> dict[str,
     errors = [line.removeprefix("Error: ") for line in gmsh.logger.get() if line.startswith("Error")]
     if errors or failure is not None:
         return {"error": errors[0] if errors else failure}
+    if _missing_partitions(gmsh.model):
+        return {"partial": True}
     tags, points, _ = gmsh.model.mesh.getNodes()
     factor = gmsh.option.getNumber("Mesh.ScalingFactor")  # Gmsh applies it only as it saves
     return {"tags": tags, "points": points.reshape(-1, 3), "blocks": _blocks(gmsh, script), "scaling_factor": factor}

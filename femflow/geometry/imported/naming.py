@@ -115,6 +115,11 @@ def _thin_walls(whole: Whole, case: Case) -> dict[str, Mask]:
                 'write type = "wall", end the mesh there, or add a [solid.NAME] for the region behind it '
                 f"(the regions are: {_listed(whole.regions)})"
             )
+        if case.physics.turbulence:  # the nearest wall node, which wall functions use, could be on either face
+            raise InputError(
+                f"{key} has fluid on both sides near {whole.near(inside.argmax())}, and thin walls are not modelled in "
+                "turbulent flow; draw the wall with its thickness, as a hole in the fluid or as a [solid.NAME]"
+            )
         found[name] = inside
     return found
 

@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from drawings import DUCT, WALL, load, read, sizes, written
+from drawings import DUCT, WALL, case_on, load, read, sizes, written
 
+import femflow as ff
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import Cells
 
@@ -32,6 +33,15 @@ def test_a_refined_boundary_layer_is_sound_and_follows_its_wall(tmp_path, pin, c
     assert len(domain.boundaries["pin"]) == 40
     assert domain.follows_script == (not change)
     assert any("flat facets" in warning for warning in domain.warnings) == bool(change)
+
+
+def test_a_refined_boundary_layer_gives_the_round_pins_values(data):
+    """They are those of the mesh that Gmsh's own HighOrderFastCurving gives. Flat facets give 0.4060 and 207.7."""
+    water = {"density": 1000, "viscosity": 0.001, "conductivity": 0.6, "heat_capacity": 4000}
+    tables = {"fluid": water, "solver": {"refine": True, "max_unknowns": 100_000}}
+    result = ff.solve(case_on(data / "meshes" / "pin.geo", DUCT | {"pin": WALL | {"temperature": 320}}, **tables))
+    assert [result.quantities[n].value for n in ("pressure_drop", "heat_flow")] == pytest.approx([0.4069, 208], 4e-4)
+    assert not result.warnings
 
 
 def test_a_boundary_layer_bends_where_it_ends_on_a_flat_face(tmp_path, pin):

@@ -29,12 +29,20 @@ def test_one_elementary_tag_for_all_groups(tmp_path, data, form):
     assert {name: len(facets) for name, facets in read(path).surfaces.items()} == {"inlet": 3, "outlet": 3, "wall": 20}
 
 
-@pytest.mark.parametrize("version", [2.2, 4.1])
-def test_a_partitioned_mesh_is_read_whole(tmp_path, version):
-    ending = f"Mesh 2; Mesh.PartitionCreateGhostCells = 1; PartitionMesh 3; Mesh.MshFileVersion = {version};"
-    whole = read(saved(tmp_path, strip() + ending, generate=False))
+PARTITIONED = strip() + "Mesh 2; Mesh.PartitionCreateGhostCells = 1; PartitionMesh 3;"
+
+
+@pytest.mark.parametrize("options", [{}, {"MshFileVersion": 2.2}, {"MshFileVersion": 2.2, "PartitionOldStyleMsh2": 0}])
+def test_a_partitioned_mesh_is_read_whole(tmp_path, options):
+    whole = read(saved(tmp_path, PARTITIONED, generate=False, **options))
     assert sizes(whole) == pytest.approx(STRIP)
     assert list(whole.regions) == ["Fluid"]
+
+
+def test_one_partition_alone_is_refused(tmp_path):
+    saved(tmp_path, PARTITIONED, generate=False, PartitionSplitMeshFiles=1)
+    with pytest.raises(InputError, match="only some of the mesh's partitions"):
+        read(tmp_path / "saved_1.msh")
 
 
 def test_a_script_ends_at_exit_and_an_option_file_is_named(tmp_path):

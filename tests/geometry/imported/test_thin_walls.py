@@ -36,6 +36,11 @@ def test_only_a_wall_can_lie_in_the_fluid(tmp_path):
         load(written(tmp_path, baffled()), DUCT | {"plate": OUTLET})
 
 
+def test_turbulent_flow_needs_a_walls_thickness(tmp_path):
+    with pytest.raises(InputError, match="thin walls are not modelled in turbulent flow; draw the wall"):
+        load(written(tmp_path, baffled()), DUCT | {"plate": WALL}, physics={"turbulence": "rng-k-epsilon"})
+
+
 def opened(whole):
     return slit(whole, np.isin(np.arange(len(whole.outer)), whole.surfaces["plate"]))
 
