@@ -37,7 +37,7 @@ def _spread(symbol: str) -> BeforeValidator:
         if isinstance(given, Spread):
             return given
         given = western(given).strip().removeprefix("±") if isinstance(given, str) else given
-        relative = isinstance(given, str) and given.endswith("%")
+        relative = given.endswith("%") if isinstance(given, str) else getattr(given, "dimensionless", False)
         if relative and symbol == "K":
             raise InputError('a share of a temperature depends on its scale; write an amount, such as "0.1 K"')
         return Spread(Unit("" if relative else symbol, non_negative=True, difference=True).parse(given), relative)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from femflow.case.table import Fault, Table, choice, resolve
-from femflow.case.units import Whole
+from femflow.case.units import Whole, is_quantity
 from femflow.errors import InputError
 
 _DESIGNS = ("grid", "central-composite", "box-behnken", "latin-hypercube", "list")
@@ -25,6 +25,11 @@ class Range(Table):
     spacing: Annotated[Literal["linear", "log"], choice("linear", "log")] = Field(
         "linear", description="Equal steps, or equal ratios."
     )
+
+    @field_validator("start", "stop", mode="before")
+    @classmethod
+    def _with_its_unit(cls, value: Any) -> Any:
+        return _quantity_text(value) if is_quantity(value) else value
 
 
 class Sweep(Table):
@@ -137,7 +142,7 @@ def _values(key: str, values: Any) -> Range | list[Any]:
             return Range.from_dict(values)
         except Fault as fault:
             raise Fault(f"{key}.{fault.key}", fault.problem, fault.value) from None
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not isinstance(values, Iterable) or not getattr(values, "ndim", 1):
         raise Fault(key, "a factor needs a list of values; put them in square brackets", values)
     if not (listed := list(values.tolist() if hasattr(values, "tolist") else values)):
         raise Fault(key, "the list is empty; give at least one value", listed)
@@ -151,6 +156,12 @@ def _anchored(key: str, value: Any) -> Any:
     return str(resolve(value)) if key.endswith((".file", ".table")) else value
 
 
+def _quantity_text(value: Any) -> str:
+    """A pint quantity as a case file would state it, in base units, which every registry knows."""
+    base = value.to_base_units()
+    return f"{float(base.magnitude):.15g} {base.units:~C}".strip()
+
+
 def plain(value: Any) -> Any:
     """A factor's value as JSON can hold it. A function becomes its name."""
     if isinstance(value, Table):
@@ -159,6 +170,8 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if is_quantity(value):
+        return plain(value.tolist()) if getattr(value.magnitude, "ndim", 0) else _quantity_text(value)
     if value is None or isinstance(value, bool | int | float | str):
         return value
     return value.item() if hasattr(value, "dtype") else getattr(value, "__name__", None) or str(value)

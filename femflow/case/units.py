@@ -26,8 +26,8 @@ def parse(value: object, unit: str, *, difference: bool = False) -> float:
         number = _from_text(value, unit, difference)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = math.inf if isinstance(value, int) and abs(value) > _LARGEST else float(value)
-    elif hasattr(value, "magnitude") and hasattr(value, "units"):  # a pint quantity
-        number = _from_text(f"{value.magnitude} {value.units:D}", unit, difference)
+    elif is_quantity(value):
+        number = _from_quantity(value, unit, difference)
     else:
         raise InputError(f"this is not a number; write {_example(unit)}")
     if not abs(number) < _LARGEST:
@@ -45,6 +45,24 @@ def _from_text(text: str, unit: str, difference: bool) -> float:
     factor, offset = conversion(match[2], unit)
     # Dividing by 1000 is exact where multiplying by 0.001 is not: "300 mm" must equal 0.3.
     return float(f"{number * factor + (0 if difference else offset):.15g}")
+
+
+def is_quantity(value: object) -> bool:
+    """Whether the value is a pint quantity, of any registry."""
+    return hasattr(value, "magnitude") and hasattr(value, "units")
+
+
+def _from_quantity(value: Any, unit: str, difference: bool) -> float:
+    """Its own registry converts it, because that alone knows the units that the user has defined."""
+    if getattr(value.magnitude, "ndim", 0):
+        raise InputError(f"this is an array; write {_example(unit)}")
+    try:
+        if unit == "Pa s^n":  # the power of the second is the fluid's index
+            unit = f"Pa s^{float(value.dimensionality['[time]'] + 2)!r}"
+        amount = value - type(value)(0, value.units) if difference else value
+        return float(f"{float(amount.to(unit or 'dimensionless').magnitude):.15g}")
+    except (TypeError, ValueError, AttributeError, OverflowError):  # pint's own errors derive from these
+        raise InputError(f"this cannot be turned into {unit or 'a pure number'}; write {_example(unit)}") from None
 
 
 def _example(unit: str) -> str:
@@ -81,7 +99,7 @@ class Unit:
 
 def _fraction(value: object) -> float:
     number = parse(value, "")
-    if number >= 1 and not (isinstance(value, str) and "%" in western(value)):
+    if number >= 1 and not (is_quantity(value) or (isinstance(value, str) and "%" in western(value))):
         raise InputError(f'a bare number is a fraction, below 1; for per cent write "{number:g} %"')
     if not 0 <= number < 1:
         raise InputError('this must be at least 0 and below 100 %; write for example "2 %"')

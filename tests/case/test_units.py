@@ -94,3 +94,57 @@ def test_the_example_cases_load_without_a_heavy_library(python, data):
     )
     names = ("microtube", "nanofluid", "plates", "coil", "power-law", "sweep")
     assert python("-c", script, *(data / f"{name}.toml" for name in names)).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "expected"),
+    [
+        ("4.18 J/g*K", "J/(kg K)", 4180),
+        ("4.18 kJ/kg C", "J/(kg K)", 4180),
+        ("1 Btu/lb °F", "J/(kg K)", 4186.8),
+        ("600 mW/mK", "W/(m K)", 0.6),
+        ("652 uPa*s", "Pa s", 652e-6),
+        ("2 cps", "Pa s", 2e-3),
+        ("2 mpa.s", "Pa s", 2e-3),
+        ("3 gm/cc", "kg/m^3", 3000),
+        ("3 KW m⁻²", "W/m^2", 3000),
+        ("3 kilowatts per square metre", "W/m^2", 3000),
+        ("6 L/Min", "m^3/s", 1e-4),
+        ("6 LPM", "m^3/s", 1e-4),
+        ("3.6 t/h", "kg/s", 1),
+        ("3.6 tonne/h", "kg/s", 1),
+        ("1 mm WC", "Pa", 9.80665),
+        ("2 Mpa", "Pa", 2e6),
+        ("30 Deg. C", "K", 303.15),
+        ("2 ms-1", "m/s", 2),
+        ("1 yard", "m", 0.9144),
+    ],
+)
+def test_a_unit_as_engineers_spell_it(value, unit, expected):
+    assert parse(value, unit) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "hint"),
+    [
+        ("3.97 gr/cm3", "kg/m^3", "write g for grams"),
+        ("6 gr/s", "kg/s", "write g for grams"),
+        ("60 ML/min", "m^3/s", "write mL"),
+        ("60 Ml/min", "m^3/s", "write mL"),
+        ("2 ton/h", "kg/s", "write tonne"),
+        ("2 mt/h", "kg/s", "write tonne"),
+        ("5 Mm", "m", "write mm"),
+        ("2 MPa s", "Pa s", "write mPa s"),
+        ("2 MPa.s", "Pa s", "write mPa s"),
+        ("2 mpa", "Pa", "MPa or mPa"),
+        ("2 barg", "Pa", "gauge"),
+        ("2 Nm3/h", "m^3/s", "standard conditions"),
+        ("2 MBtu/h", "W", "a thousand Btu or a million"),
+        ("2 W/m^2 deg", "W/m^2", "not a unit"),
+        ("2 W/mm", "W/m^2", "not a unit"),
+        ("2 am", "m", "not a unit"),
+    ],
+)
+def test_a_unit_that_pint_reads_otherwise_than_it_is_meant_is_refused(value, unit, hint):
+    with pytest.raises(InputError, match=hint):
+        parse(value, unit)
