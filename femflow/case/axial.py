@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from femflow.case.table import Fault, Table, resolve, suggestion
-from femflow.case.units import Distance, Number, Unit, parse
+from femflow.case.units import Distance, Number, Unit
 from femflow.errors import InputError
+
+#: A digitised curve, or a solver's values at the centres of its faces, may miss an end by this share of the length.
+_NEAR_END = 0.01
+#: Positions in inches, centimetres or millimetres that are taken for metres overshoot by more than this factor.
+_FAR_PAST = 30
 
 
 class AxialTable(Table):
@@ -66,24 +71,41 @@ def _entry(index: int, value: object, unit: Unit) -> float:
 
 
 def _from_file(name: object, unit: Unit) -> dict[str, list[float]]:
-    from femflow.files.table import read_table  # with numpy, which most cases can do without
+    from femflow.case.axial_file import read_profile  # with numpy, which most cases can do without
 
-    table = read_table(resolve(name))
-    columns = [column for column in table if column.is_numeric]
-    if len(columns) != 2:
-        raise InputError(
-            f"{table.path} has {len(columns)} columns of numbers; it needs two, the position and the value"
+    path = resolve(name)
+    position, value = read_profile(path, unit.symbol)
+    if len(position) > 1 and position[0] < 0 < position[1] and -position[0] <= _NEAR_END * position[-1]:
+        position[0] = 0.0
+    if position[0] < 0:
+        raise InputError(f"{path} begins at {position[0]:g} m; measure its positions from the inlet")
+    return {"position": position, "value": value}
+
+
+def _fitted_to(table: AxialTable, length: float, key: str) -> AxialTable:
+    """The table with ends that nearly meet the passage's moved onto them. One far too long is refused."""
+    position = list(table.position)
+    # A last stretch that only holds the value does no harm, however long it is.
+    end = position[-2] if table.value[-1] == table.value[-2] else position[-1]
+    if end > _FAR_PAST * length:
+        raise Fault(
+            key,
+            f"the table runs to {position[-1]:g} m, {position[-1] / length:.0f} times the length of {length:g} m. A "
+            'position without a unit is in metres; write its unit, as in the heading "x [mm]", or shorten the table',
         )
-    if columns[1].name.lower() in ("position", "x", "z"):
-        columns.reverse()
-    content = {}
-    for key, column, symbol in zip(("position", "value"), columns, ("m", unit.symbol), strict=True):
-        try:
-            content[key] = [parse(f"{number} {column.unit}", symbol) for number in column.numbers()]
-        except InputError as error:
-            named = str(error).startswith(str(table.path))
-            raise InputError(str(error) if named else f'{table.path}, column "{column.name}": {error}') from None
-    return content
+    if 0 < position[0] <= _NEAR_END * length:
+        position[0] = 0.0
+    if 1e-9 * length < length - position[-1] <= _NEAR_END * length:
+        position[-1] = length
+    return AxialTable(position=position, value=table.value)
+
+
+def with_tables_fitted(given: Table | Mapping[str, Table], length: float, place: str = "") -> Any:
+    """A wall's condition, or conditions by name, with each axial table fitted to a passage of this length."""
+    if isinstance(given, Mapping):
+        return {name: with_tables_fitted(condition, length, f"{name}.") for name, condition in given.items()}
+    fitted = {key: _fitted_to(value, length, place + key) for key, value in given if isinstance(value, AxialTable)}
+    return given.model_copy(update=fitted) if fitted else given
 
 
 def extremes(value: float | AxialTable) -> tuple[float, float]:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from femflow.case import consistency
-from femflow.case.axial import extremes
+from femflow.case.axial import extremes, with_tables_fitted
 from femflow.case.conditions import Boundary, Inlet, Solid, Wall
 from femflow.case.fluid import Fluid
 from femflow.case.geometry import Geometry, Mesh, Passage
@@ -47,6 +47,12 @@ class Case(Table):
             problem = f"this femflow reads cases of format {FORMAT}; upgrade femflow"
             raise Fault("format", problem, content["format"])
         return content
+
+    @field_validator("wall", "boundary")
+    @classmethod
+    def _tables_fit_the_passage(cls, given: Any, info: ValidationInfo) -> Any:
+        geometry = info.data.get("geometry")
+        return with_tables_fitted(given, geometry.length) if given and isinstance(geometry, Passage) else given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

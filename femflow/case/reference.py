@@ -28,11 +28,11 @@ keys: `[inlet]` is `femflow.Inlet`, and `[geometry]` with `kind = "tube"` is `fe
 | you write | it means |
 |---|---|
 | `0.0005` | A bare number is in the SI unit listed for its key: kelvin for a temperature, a fraction for a fraction |
-| `"0.5 mm"`, `"30 °C"`, `"2.5 %"`, `"60 psi"` | A string carries its unit: any that [pint](https://pint.readthedocs.io) knows |
+| `"0.5 mm"`, `"30 °C"`, `"2.5 %"`, `"60 psi"` | A string carries its unit, in [any usual spelling](tables.md#spellings-of-units) |
 | `"0,5 mm"`, `"۰٫۵ mm"` | Decimal commas and any script's digits. `"1,200 W"` has two readings, and is refused |
 | `"data/flux.csv"` | A path starts from the case file's folder |
 | `{{ position = [0, "0.3 m"], value = [0, "30 kW/m^2"] }}` | An axial table: straight lines between the points, which must cover the length |
-| `{{ table = "flux.csv" }}` | The same from a CSV or `.xlsx` file of two columns, with units in the headings: `x [mm]`, `q [kW/m^2]` |
+| `{{ table = "flux.csv" }}` | The same from a [file](tables.md) of two columns, with units in the headings: `x [mm]`, `q [kW/m^2]` |
 
 Names of kinds, choices, models and boundaries match in any letter case. An unknown key is an error. The file may be
 in UTF-8, UTF-16 or a Windows code page, and at most 1 MB long unless `{LIMIT_VARIABLE}` allows more. A case

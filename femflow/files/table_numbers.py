@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from femflow.files.digits import western
 
-_GAPS = {"", "-", "--", "—", "–", "?", "nan", "na", "n/a", "n.a.", "#n/a", "null", "none"}
+_GAPS = {"", "-", "--", "—", "–", "?", "nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "undefined", "<na>"}
 _APOSTROPHE = re.compile(r"(?<=\d)['’](?=\d{3})")  # Swiss thousands
 _FULL_WIDTH = str.maketrans("．，＋－％", ".,+-%")
 _PERSIAN_SLASH = re.compile(r"(?<=[۰-۹٠-٩])/(?=[۰-۹٠-٩])")

@@ -28,7 +28,7 @@ _REMEDIES = (
 
 def read_toml(path: Path | str) -> dict[str, Any]:
     """A TOML file's content. Curly quotes and non-Latin digits are read as meant, and Markdown fences skipped."""
-    text = read_text(path, limit_mb=1)
+    text = read_text(path, limit_mb=1).replace("\xa0", " ")  # as pasted from a web page
     try:
         return parse_toml(text)
     except InputError as error:

@@ -25,7 +25,7 @@ _PREFIXED = {
     "A": ("m", "ampere amp"),
     "K": ("", "kelvin"),
     "bar": ("m", "bar"),
-    "P": ("c", "poise"),
+    "P": ("uc", "poise"),
     "St": ("c", "stoke"),
     "cal": ("k", "calorie"),
     "mol": ("k", "mole"),

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from femflow.case.columns import in_unit
+from femflow.case.columns import in_unit, require
 from femflow.case.table import Fault
 from femflow.case.units import Unit
 from femflow.errors import InputError
 from femflow.files.table import read_table
 from femflow.materials.bases import find_liquid
 from femflow.materials.saturation import Saturation, saturation_of
+from femflow.progress import log
 from femflow.results.record import Quantity
 
 type Array = NDArray[np.float64]
@@ -47,7 +48,9 @@ def latent_heat(
     """
     spreads = _spread("temperature", temperature_uncertainty, "K"), _spread("pressure", pressure_uncertainty, "Pa")
     table = read_table(readings)
-    p, T = in_unit(table["pressure"], "Pa"), in_unit(table["temperature"], "K")
+    p, T = (in_unit(require(table, name), name, unit) for name, unit in (("pressure", "Pa"), ("temperature", "K")))
+    for warning in table.warnings:
+        log.warning(warning)
     if len(np.unique(T)) < 3 or len(np.unique(p)) < 3:
         raise InputError(f"{table.path}: a slope and its uncertainty need readings at three or more pressures")
     try:
@@ -56,7 +59,7 @@ def latent_heat(
         raise Fault("base", str(error), base) from None
     plain = curve(p)
     for row in np.flatnonzero((np.abs(T - plain.temperature) > _FARTHEST) | (p < curve.pressure[0])).tolist():
-        raise table["pressure"].fault(
+        raise require(table, "pressure").fault(
             row,
             f"is {p[row]:g} Pa, at which {base} does not boil near {T[row]:.5g} K. The pressure must be absolute, "
             'and units stand in the headings: "pressure [kPa]", "temperature [degC]"',

@@ -77,7 +77,9 @@ def fit_formula(table: DataTable, response: str, text: str, start: Mapping[str, 
 def _roles(table: DataTable, formula: Formula, start: Mapping[str, float]) -> tuple[list[str], list[str]]:
     """The formula's variables and its parameters. A short name must match exactly, so `a` is not `A`."""
     columns = [column.name for column in table]
-    variables = [n for n in formula.names if n in columns or (len(n) > 2 and full_name(table, n) in table)]
+    # T is the column `T/K`. But d is a parameter beside the column d_nm, which a formula can name as it is.
+    exact = {*columns, *(alias for c in table if not c.name.isidentifier() for alias in c.heading.aliases)}
+    variables = [n for n in formula.names if n in exact or (len(n) > 2 and full_name(table, n) in table)]
     names = [name for name in formula.names if name not in variables]
     for name in names:
         misspelt = len(name) > 3 and get_close_matches(name, columns, cutoff=0.8)

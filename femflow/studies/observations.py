@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femflow.errors import InputError
-from femflow.files.table import Column, DataTable, read_table
+from femflow.files.table import DataTable, read_table, table_of
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,7 @@ def as_table(source: Any) -> DataTable:
     lengths = {len(values) for values in columns.values()}
     if len(lengths) != 1:
         raise InputError("the table needs at least one column, and its columns must be of one length")
-    table = DataTable(Path("the table"), list(range(1, lengths.pop() + 1)))
-    table.columns += [Column(name, "", list(map(str, values)), table) for name, values in columns.items()]
-    return table
+    return table_of(columns)
 
 
 def full_name(table: DataTable, name: str) -> str:
@@ -72,6 +70,5 @@ def observe(table: DataTable, response: str, variables: Sequence[str]) -> Observ
     if whole.sum() < 2 or np.ptp(values[0, whole]) < 1e-50:
         raise InputError(f"{table.path}: {response!r} does not vary over whole rows, so there is nothing to fit")
     kept = values[:, whole]
-    return Observations(
-        kept[0], dict(zip(variables, kept[1:], strict=True)), warnings if lines else [], table.path.absolute()
-    )
+    warnings = [*table.warnings, *(warnings if lines else ())]
+    return Observations(kept[0], dict(zip(variables, kept[1:], strict=True)), warnings, table.path.absolute())

@@ -18,6 +18,7 @@ from femflow.studies.observations import as_table
 from femflow.studies.predictions import LAMINAR_LIMIT, laminar_friction, shah, simulation_case
 from femflow.studies.readings import Reading, read_runs
 from femflow.studies.reduction import ReducedRun, Reduction
+from femflow.studies.sensors import odd_sensors
 from femflow.studies.solving import Progress, solve_alone
 
 type Numbers = dict[str, Uncertain]
@@ -57,7 +58,8 @@ def reduce(
             f"no run can be calibrated: that takes a heated run with Re below {LAMINAR_LIMIT} and a Newtonian "
             "coolant, or else --simulate"
         )
-    warnings = [*_unstated(rig, table), *(f"run {run.name}: {text}" for run in runs for text in run.warnings)]
+    warnings = [*source.warnings, *_unstated(rig, table)]
+    warnings += [f"run {run.name}: {text}" for run in runs for text in run.warnings]
     return Reduction(
         runs, {"conductivity_ratio": pooled(ratios)} if ratios else {}, warnings, rig.to_dict(), source.path.absolute()
     )
@@ -143,11 +145,26 @@ def _add_simulation(run: Measurement, reduced: ReducedRun) -> None:
     reduced.warnings.extend(f"simulation: {text}" for text in record.warnings if text not in reduced.warnings)
 
 
-def _warnings(run: Measurement, reading: Reading, overall: Numbers, local: list[Numbers]) -> Iterator[str]:
-    if failed := [f"wall_{number}" for number, wall in enumerate(reading.walls, start=1) if math.isnan(wall)]:
+def _sensor_warnings(run: Measurement, reading: Reading, local: list[Numbers]) -> Iterator[str]:
+    walls = dict(enumerate(reading.walls, start=1))
+    if failed := [f"wall_{n}" for n, wall in walls.items() if math.isnan(wall) and n not in reading.rejected]:
         yield f"there is no reading of {', '.join(failed)}, so the means rest on the other sensors."
-    if nominal_value(run.heat) and (cold := sum("nusselt" not in numbers for numbers in local)):
-        yield f"{cold} wall readings are on the wrong side of the bulk temperature, and give no coefficient."
+    for number, wall in reading.rejected.items():
+        yield f"wall_{number} reads {wall - 273.15:.5g} °C, as a broken sensor would, and is left out."
+    working = dict(zip((n for n, wall in walls.items() if not math.isnan(wall)), local, strict=True))
+    heated = [number for number, numbers in working.items() if "nusselt" in numbers]
+    if nominal_value(run.heat) and (cold := [f"wall_{number}" for number in working if number not in heated]):
+        yield f"{', '.join(cold)} reads on the wrong side of the bulk temperature, and gives no coefficient."
+    differences = [abs(nominal_value(working[n]["wall_temperature"] - working[n]["bulk_temperature"])) for n in heated]
+    for index in odd_sensors([run.rig.rig.wall_sensors[number - 1] for number in heated], differences):
+        yield (
+            f"wall_{heated[index]} is {differences[index]:.3g} K from the bulk temperature, far out of line with its "
+            "neighbours. It is used; empty its cell to leave it out."
+        )
+
+
+def _warnings(run: Measurement, reading: Reading, overall: Numbers, local: list[Numbers]) -> Iterator[str]:
+    yield from _sensor_warnings(run, reading, local)
     if (reynolds := nominal_value(run.reynolds)) >= LAMINAR_LIMIT:
         yield f"Re is {reynolds:.0f}, above {LAMINAR_LIMIT}, so Shah's correlation and 64/Re are left out."
     balance = overall.get("heat_balance", 1.0)

@@ -38,7 +38,7 @@ def test_a_faulty_table_is_refused(path, table, cause):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("x,q,r\n0,1,1\n1,2,2\n", "3 columns"), ("x [kg],q\n0,1\n1,2\n", 'column "x"')]
+    ("text", "cause"), [("x,q,r\n0,1,1\n1,2,2\n", "3 columns"), ("x [kg],q\n0,1\n1,2\n", r'column "x \[kg]"')]
 )
 def test_a_faulty_file_is_named(path, text, cause):
     (path.parent / "flux.csv").write_text(text)

@@ -68,3 +68,57 @@ def test_the_stored_fluid_holds_the_table_itself(measured, tmp_path):
 def test_an_unclear_table_is_refused_with_its_cause(measured, content, words):
     with pytest.raises(InputError, match=rf"fluid\.viscosity: .*{words}"):
         measured(content)
+
+
+@pytest.mark.parametrize(
+    ("name", "quantity", "celsius", "expected"),
+    [
+        ("visc_iupac.csv", "viscosity", 40, 0.0021),
+        ("visc_nospace.csv", "viscosity", 40, 0.0021),
+        ("visc_snake.csv", "viscosity", 40, 0.0021),
+        ("cp_iupac.csv", "heat_capacity", 40, 3600),
+        ("nist.tsv", "heat_capacity", 40, 4179.4),
+        ("nist.tsv", "conductivity", 40, 0.62849),
+        ("nist.tsv", "viscosity", 40, 652.73e-6),
+        ("nist_to_100C.tsv", "density", 90, 965.3),
+    ],
+)
+def test_tables_from_papers_and_from_nist(measured, data, name, quantity, celsius, expected):
+    coolant = measured((data / "tables" / name).read_bytes(), quantity).coolant()
+    assert getattr(coolant, quantity)(273.15 + celsius) == pytest.approx(expected, rel=2e-4)
+
+
+def test_skipped_vapour_and_scattered_repeats_are_named(measured, data, caplog):
+    measured((data / "tables" / "nist_to_100C.tsv").read_bytes(), "density")
+    measured(CLEAN + "60,980,1.3\n")
+    assert "vapor from line 7 on" in caplog.text and "lines 4 and 5" in caplog.text
+
+
+def test_nists_saturation_table_gives_the_liquid(measured):
+    table = "Temperature (K)\tDensity (v, kg/m3)\tDensity (l, kg/m3)\n300\t0.03\t996\n320\t0.07\t989\n"
+    assert measured(table, "density").density.value == (996, 989)
+
+
+@pytest.mark.parametrize(
+    ("header", "quantity", "words"),
+    [
+        ("T (°C),viscosity_cP", "conductivity", "no column 'conductivity'.*'viscosity_cP'"),
+        ("T (°C),cP", "heat_capacity", "cP"),
+        ("T (°C),Pr", "viscosity", "'Pr'"),
+        ("T (°C),kinematic viscosity", "viscosity", "kinematic viscosity"),
+        ("T (°C),relative viscosity", "viscosity", "relative viscosity"),
+        ("T (°C),η×10³ (Pa s)", "viscosity", "factor"),
+        ("T (°C),ln(mu/Pa s)", "viscosity", "not the quantity itself"),
+        ("T (°C),mu_m_Pa_s", "viscosity", "mu_m_Pa_s"),
+        ("T (°C),cp", "heat_capacity", "no fluid's value"),
+        ("T_f,viscosity", "viscosity", "T_f"),
+    ],
+)
+def test_a_column_that_is_not_the_property_in_a_known_unit_is_refused(measured, header, quantity, words):
+    with pytest.raises(InputError, match=words):
+        measured(f"{header}\n20,3.7\n40,2.1\n60,1.4\n", quantity)
+
+
+def test_two_phases_without_their_names_are_refused(measured):
+    with pytest.raises(InputError, match=r"line 4.*one phase"):
+        measured("T [degC],density\n60,983\n90,965\n110,0.58\n", "density")

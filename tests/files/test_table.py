@@ -81,6 +81,48 @@ def test_a_workbook_keeps_per_cent_as_shown(tmp_path):
     assert read_table(tmp_path / "t.xlsx")["fraction"].numbers().tolist() == [2.5]
 
 
+@pytest.mark.parametrize(
+    ("form", "number", "unit"),
+    [
+        ("0.0\\ %", 250, "%"),
+        ("0.0%_);[Red]\\(0.0%\\)", 250, "%"),
+        ("0.0\\%", 2.5, "%"),
+        ('0.0" %"', 2.5, "%"),
+        ('0.0 "mm"', 2.5, "mm"),
+        ('0.0000,"kW"', 0.0025, "kW"),
+        ("#,##0.00", 2.5, ""),
+    ],
+)
+def test_a_cell_has_the_number_and_the_unit_that_its_format_shows(tmp_path, form, number, unit):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A2"] = "x", 2.5
+    book.active["A2"].number_format = form
+    book.save(tmp_path / "t.xlsx")
+    column = read_table(tmp_path / "t.xlsx")["x"]
+    assert (column.numbers().tolist(), column.unit) == ([number], unit)
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "lines"),
+    [
+        ("material,status,nu,message\nCu,failed,,bad\nAg,ok,4,\nAu,ok,5,\nFe,failed,,bad\n", None, [2, 3, 4, 5]),
+        ("run,a,b,c\nr1,OVER,OVER,3\nr2,1,2,3\nr3,1,2,4\n", None, [2, 3, 4]),
+        ("T,a,b\n300,1,2\nn/a,n/a,n/a\n310,1,\n320,2,\n", None, [2, 3, 4, 5]),
+        ("T,1 vol%,2 vol%\n20,1,2\n30,2,3\n", None, [2, 3]),
+        (",Re,Nu\n0,1,2\n1,3,4\n", None, [2, 3]),
+        ("x,y\nm,K\n1,2\n3,4\nx,y\nm,K\n5,6\n", None, [3, 4, 7]),
+        ("Test of 3 March at noon\nRe Nu\n400 10\n800 14\nEnd of the file\n", ["Re", "Nu"], [3, 4]),
+        ("# Re Nu\n1 1 2\n2 3 4\n", ["#", "Re", "Nu"], [2, 3]),
+        ("# Re Nu\n1 2\n3 4\n", ["Re", "Nu"], [2, 3]),
+        ('"mass flow" "Nu"\n1 2\n3 4\n', ["mass flow", "Nu"], [2, 3]),
+        ("Operator,Ann\nRate,10\n\nx,y\n5,1\n6,3\n", ["x", "y"], [5, 6]),
+    ],
+)
+def test_headings_and_rows_of_values_are_told_from_the_rest(read, content, names, lines):
+    table = read(content)
+    assert ([column.name for column in table], table.lines) == (names or content.split("\n")[0].split(","), lines)
+
+
 def test_a_workbook_that_unpacks_without_bound_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "t.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("sheet.xml", bytes(101_000_000))
@@ -115,7 +157,10 @@ def test_gaps_are_nan_on_request_and_keep_their_row(read):
         ("x,y\n1,2\n1e999,4\n", "not a finite number"),
         ("x,y\n1,2\n,4\n", "line 3.*Fill it in"),
         ("x [m],y\n1,2\n3 mm,4\n", "'3 mm' differs from its column"),
-        ("n,x\na,1\nb,2\nTotal,3\n", "line 4: 'Total' marks a summary"),
+        ("x,y\n1,2\n3,4\nu,v\n5,6\n7,8\n", "line 4.*second table"),
+        ("x heat flux\n1 2\n3 4\n", "2 values for the 3 headings 'x', 'heat', 'flux'"),
+        ("x y z\n1 2 3\n4   6\n7 8 9\n", "line 3: 2 values for the 3 headings"),
+        ('(labels "x" "y")\n((xy/key/label "a")\n1 2\n)\n((xy/key/label "b")\n3 4\n)', "2 curves, 'a', 'b'"),
         ("x,x\n1,2\n", "2 columns named"),
         ("xx,y\n1,2\n", "Did you mean 'xx'"),
         ("x,y\n", "no rows of values"),

@@ -52,7 +52,7 @@ def test_scatter_widens_the_uncertainty(tmp_path):
         (STEAM[:2], {}, "three or more"),
         (STEAM, {"heading": "pressure,temperature"}, "units stand in the headings"),
         (STEAM - [100, 0, 0], {}, "must be absolute"),
-        (STEAM, {"heading": "pressure [m],temperature [degC]"}, "column 'pressure'"),
+        (STEAM, {"heading": "pressure [m],temperature [degC]"}, r'column "pressure \[m]"'),
         (STEAM, {"pressure_uncertainty": -1}, "pressure_uncertainty = -1"),
     ],
 )
