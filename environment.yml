@@ -17,12 +17,12 @@ dependencies:
   - coolprop>=6.6
   - cyclopts>=4
   - fluids>=1.2
-  - python-gmsh>=4.13
+  - python-gmsh>=4.15.2
   - h5py>=3.11
   - ht>=1.2
   - matplotlib-base>=3.9
   - meshio>=5.3.5
-  - numpy>=2
+  - numpy>=2.0.1
   - openpyxl>=3.1
   - pint>=0.24.4
   - pydantic>=2.9

@@ -32,6 +32,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "Pa s": {"mPa s": 1e-3, "cP": 1e-3, "kg/(m s)": 1},
     "Pa s^n": {"mPa s^n": 1e-3, "Pa s": 1, "mPa s": 1e-3},
 }
+_WATER_COLUMNS = {"mmH2O": "0.1 * cmH2O", "inH2O": "2.54 * cmH2O"}
 _CELSIUS = {"degC", "°C", "C", "celsius", "Celsius"}
 # Names with one-digit powers. Anything richer would be arithmetic, which pint evaluates without bound.
 _PLAIN_UNIT = re.compile(r"(?:1 */)?(?:(?:[^\W\d]|°|(?<=H)2(?=O))(?:\^-?\d(?![\d^]))?|[ */()])+")
@@ -115,4 +116,8 @@ def _scale(text: str, unit: str) -> tuple[float, float] | None:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    for name, definition in _WATER_COLUMNS.items():
+        if name not in registry:  # as in pint 0.24
+            registry.define(f"{name} = {definition}")
+    return registry

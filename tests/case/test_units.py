@@ -114,6 +114,7 @@ def test_the_example_cases_load_without_a_heavy_library(python, data):
         ("3.6 t/h", "kg/s", 1),
         ("3.6 tonne/h", "kg/s", 1),
         ("1 mm WC", "Pa", 9.80665),
+        ("1 inH2O", "Pa", 249.08891),
         ("2 Mpa", "Pa", 2e6),
         ("30 Deg. C", "K", 303.15),
         ("2 ms-1", "m/s", 2),
