@@ -35,6 +35,8 @@ def _columns(table: DataTable, quantity: str, unit: str) -> tuple[Column, Column
     if len(columns) > 2:
         return _among_many(table, columns, quantity, unit)
     if len(columns) < 2:
+        for column in table.columns if columns and len(table.columns) == 2 else ():
+            column.numbers()  # which names the first cell that is no number
         raise _not_two(table, columns)
     position, value = columns
     if _is_position(value) and not _is_position(position):

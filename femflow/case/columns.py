@@ -20,7 +20,7 @@ NAMES = {
     "position": "position, axial position, axial distance, distance, location, x, z, x-coordinate, y-coordinate, "
     "z-coordinate, arc length, curve length",
     "heat_flux": "heat flux, wall heat flux, surface heat flux, total surface heat flux, flux, q, q'', q\", q″",
-    "temperature": "temperature, temp, T, wall temperature, static temperature",
+    "temperature": "temperature, temp, T, wall temperature, static temperature, T wall, Tw",
     "density": "density, rho, ρ",
     "heat_capacity": "heat capacity, specific heat, specific heat capacity, cp",
     "conductivity": "conductivity, thermal conductivity, therm cond, k, lambda, λ",
@@ -30,17 +30,34 @@ NAMES = {
     "pressure": "pressure, absolute pressure, p",
     "mass_flow": "mass flow, mass flow rate, m dot, ṁ",
     "volume_flow": "volume flow, volume flow rate, volumetric flow, volumetric flow rate, V dot",
-    "voltage": "voltage",
-    "current": "current",
+    "voltage": "voltage, heater voltage",
+    "current": "current, heater current",
     "power": "power, heater power",
-    "pressure_drop": "pressure drop, dp, Δp, delta p",
+    "pressure_drop": "pressure drop, dp, Δp, delta p, p drop, pressure loss, pressure difference, "
+    "differential pressure",
     "inlet_temperature": "inlet temperature, inlet temp, T in, T inlet",
-    "outlet_temperature": "outlet temperature, outlet temp, T out, T outlet",
+    "outlet_temperature": "outlet temperature, outlet temp, T out, T outlet, T exit",
+}
+#: Names that stand for a quantity only together with a unit of it, as in `I [A]`.
+_WITH_UNIT = {
+    "mass_flow": ("kg/s", "flow, flow rate, m, MFR"),
+    "volume_flow": ("m^3/s", "flow, flow rate, Q, V"),
+    "voltage": ("V", "V, U"),
+    "current": ("A", "I"),
+    "power": ("W", "P"),
+    "inlet_temperature": ("K", "inlet, Ti, temp in, Tb in, Tf in"),
+    "outlet_temperature": ("K", "outlet, To, temp out, Tb out, Tf out"),
 }
 _NEVER_READ = (
     "Re, Pr, Nu, Reynolds, Prandtl, Nusselt, pH, phi, φ, ν, fraction, concentration, time, velocity, cv, entropy, "
-    "enthalpy, electrical, diffusivity, SG, specific gravity, ΔT, dT, delta T, coefficient, h, htc, shear, tension"
+    "enthalpy, electrical, diffusivity, SG, specific gravity, ΔT, dT, delta T, coefficient, h, htc, shear, tension, "
+    "torque, speed, fluidity, specific volume, TCR"
 )
+#: Headings that begin with a quantity's name, and what they mean unless they have its unit.
+_LOOK_ALIKES = {
+    "heat_flux": (r"q['′]", "the heat per length, not per area"),
+    "position": (r"[xzXZ][_ ]?(?:[DLR]|D_?h)", "a position over a diameter or a length, which is a pure number"),
+}
 _NEUTRAL = re.compile(r"(?i)(?:[\s_,.(]+(?:measured|meas|mean|average|avg|exp|experimental|value)\)?)+(?![a-z])")
 _REMARKS_READ = 100
 
@@ -48,7 +65,8 @@ _REMARKS_READ = 100
 def _names(quantity: str) -> list[str]:
     """A wall sensor, such as wall_3, has its number in its names."""
     if sensor := re.fullmatch(r"wall_(\d+)", quantity):
-        return [f"{name} {sensor[1]}" for name in ("wall", "wall temperature", "T wall", "T w")]
+        names = ("wall", "wall temperature", "wall temp", "T wall", "T w", "T s")
+        return [f"{name} {zero}{sensor[1]}" for zero in ("", "0") for name in names]
     return NAMES[quantity].split(", ")
 
 
@@ -97,7 +115,15 @@ def find(table: DataTable, quantity: str) -> Column | None:
         for same in (str, column_key):
             if exact := [column for column in named if same(column.name) == same(name)]:
                 return _only(exact, quantity)
+    if not named and quantity in _WITH_UNIT:
+        unit, names = _WITH_UNIT[quantity]
+        keys = [column_key(name) for name in names.split(", ")]
+        named = [column for column in table if _answers_to(column, keys) and has_unit_of(column, unit)]
     return _only(named, quantity) if named else None
+
+
+def _answers_to(column: Column, keys: list[str]) -> bool:
+    return any(column_key(name).replace(",", "") in keys for name in (column.name, *column.heading.aliases))
 
 
 def _only(columns: list[Column], quantity: str) -> Column:
@@ -109,7 +135,11 @@ def _only(columns: list[Column], quantity: str) -> Column:
 
 def require(table: DataTable, quantity: str) -> Column:
     """The column that is named for the quantity, or an InputError that lists the headings."""
-    return find(table, quantity) or table[quantity]
+    if column := find(table, quantity):
+        return column
+    if quantity in table:
+        return table[quantity]
+    raise InputError(f"{table.path} has no column {quantity!r}; its columns are {table.titles}. Rename or add one")
 
 
 def has_unit_of(column: Column, unit: str) -> bool:
@@ -129,6 +159,9 @@ def unit_of(column: Column, quantity: str, unit: str) -> Stated | None:
     """The unit that the column states. None means SI: nothing in its heading or its file might be another."""
     heading = _full_heading(column)
     try:
+        pattern, meaning = _LOOK_ALIKES.get(quantity, (None, ""))
+        if pattern and re.fullmatch(pattern, column.name) and not has_unit_of(column, unit):
+            raise InputError(f"this usually means {meaning}")
         for place, text in enumerate((heading, *column.heading.below_first)):
             rest = None if text == "cP" else _behind(_names(quantity), text)
             if stated := stated_unit(text if rest is None else rest, unit, named=place > 0 or rest is not None):

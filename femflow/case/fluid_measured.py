@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femflow.case.columns import announce, find, has_unit_of, in_unit, names_another, unit_of
+from femflow.case.fluid_doubts import doubts
 from femflow.case.units import Unit
 from femflow.errors import InputError
 from femflow.files.table import Column, DataTable, read_table
@@ -27,6 +28,8 @@ def read_measurements(path: Path, quantity: str, unit: Unit) -> tuple[list[float
     table = read_table(path)
     temperature, column = _columns(table, quantity, unit.symbol)
     T, values = in_unit(temperature, "temperature", "K", gaps=True), in_unit(column, quantity, unit.symbol, gaps=True)
+    if gaps := [str(table.lines[row]) for row in np.flatnonzero(np.isnan(values))]:
+        log.info("%s: no %s in line %s", path, quantity, ", ".join(gaps[:10]) + ", ..." * (len(gaps) > 10))
     values[_vapour_rows(table)] = np.nan
     _check_rows(temperature, T, column, values, unit.positive)
     low, high = _POSSIBLE.get(quantity, (-np.inf, np.inf))
@@ -36,7 +39,7 @@ def read_measurements(path: Path, quantity: str, unit: Unit) -> tuple[list[float
     if unit.positive:
         _check_one_curve(T, column, values, quantity)
     announce([(temperature, "temperature", "K"), (column, quantity, unit.symbol)])
-    for warning in table.warnings:
+    for warning in (*table.warnings, *doubts(temperature, T, column, values, quantity, unit.symbol)):
         log.warning(warning)
     given = ~np.isnan(values)
     return T[given].tolist(), values[given].tolist()

@@ -32,6 +32,11 @@ _SCALED = re.compile(
     r"(?<![\d.])10\^|(?<![a-z])e[+-]?\d|^1\s*/"
     r"|(?:[*/]|(?<![a-z]{2})x)\s*10|(?<![=@\d])(?<!\d\.)(?<!at )(?<![=@] )10{3,}(?!\d)"
 )
+# Titles that change the unit of every column.
+_OTHER_SYSTEM = re.compile(
+    r"(?i)\b(?:cgs|in thousands|scal(?:e|ing) factor(?!\W*1(?:\.0*)?(?![\d.e]))"
+    r"|(?:english|imperial|customary) units|units?\W+(?:english|imperial))\b"
+)
 _POWER_OF_TEN = re.compile(r"(?:10\^|1e|10(?=-))\(?([+-]?\d{1,2})\)?[\s*]*(.+)", re.IGNORECASE)
 _GROUP = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)")
 _PIECE = re.compile(r"[A-Zμ°]?[a-zμ]+|°?[A-Z]+(?![a-z])|°?[A-Z]|\d+|[^\W\d_]+|[%\")]")
@@ -68,6 +73,11 @@ def stated_unit(heading: str, unit: str, named: bool = False) -> Stated | None:
     if not enclosed:
         _require_no_unit(rest, unit, named, bool(found))
     return found[0] if found else None
+
+
+def states_a_factor(heading: str) -> bool:
+    """Whether the heading has a power of ten, as `Re (x1000)` has."""
+    return bool(re.search(r"10\^|(?<![a-z])1?e[+-]?\d|(?:[*/]|(?<![a-z]{2})x)\s*10", plain(heading[:LONGEST]).lower()))
 
 
 def read_unit(text: str, unit: str) -> Stated:
@@ -138,7 +148,7 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
 
 def _require_no_unit(rest: str, unit: str, named: bool, found: bool) -> None:
     """Refuse what is left of a heading if any of it might be a unit, or a part of one."""
-    rest = re.sub(r"(?:[/,:;]|(?<![a-z])in[\s_])\s*[(\[]?\s*¤", " ¤", rest)
+    rest = re.sub(r"(?:[/,:;]|(?<!\S)-(?=\s)|(?<![a-z])in[\s_])\s*[(\[]?\s*¤", " ¤", rest)
     if problem := trap(rest):
         raise InputError(problem)
     doubt = re.search(
@@ -189,6 +199,8 @@ def _is_unit_of(text: str, unit: str) -> bool:
 def unit_in_remark(text: str, unit: str) -> str | None:
     """A unit of this quantity, other than the SI one, that a title or a comment declares: `x in mm`, not `D = 2 mm`."""
     text = plain(text[:LONGEST])
+    if system := _OTHER_SYSTEM.search(text):
+        return f'"{system[0]}"'
     for start, end in sorted(_spans(text), key=lambda span: span[0] - span[1]):
         before, span = text[:start], text[start:end]
         declared = (

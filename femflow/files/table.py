@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from femflow.errors import InputError
 from femflow.files.table_cells import text_rows
+from femflow.files.table_doubts import missing_value_codes, points_for_thousands, stated_spreads
+from femflow.files.table_endings import check_ending
 from femflow.files.table_exports import is_unordered, plain_table
 from femflow.files.table_headings import Heading, column_key, read_heading
 from femflow.files.table_layout import layout
@@ -57,8 +59,17 @@ class Column:
         return bool(values) and 2 * sum(typed(cell) is not None for cell in values) >= len(values)
 
     def numbers(self, *, gaps: bool = False) -> NDArray[np.float64]:
-        """The finite values. With `gaps`, an empty or `n/a` cell gives NaN instead of an error."""
-        return np.array([self._number(row, gaps) for row in range(len(self.cells))], dtype=np.float64)
+        """The finite values. With `gaps`, an empty or `n/a` cell gives NaN instead of an error.
+
+        Doubts about them are added to the table's warnings.
+        """
+        values = np.array([self._number(row, gaps) for row in range(len(self.cells))], dtype=np.float64)
+        doubts = [*missing_value_codes(values), *stated_spreads(self.cells)]
+        if self.table.separator and not self.table.marks:
+            doubts += points_for_thousands(self.cells, self.table.separator == ";")
+        warnings = [str(self.fault(row, doubt)) for row, doubt in doubts]
+        self.table.warnings += [text for text in warnings if text not in self.table.warnings]
+        return values
 
     def fault(self, row: int, problem: str) -> InputError:
         """An error that points at one cell."""
@@ -121,6 +132,8 @@ class DataTable:
     warnings: list[str] = field(default_factory=list)
     #: Whether the order of the rows means nothing.
     unordered: bool = False
+    #: What parts the cells. Empty for a workbook, and for columns in memory.
+    separator: str = ""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -166,10 +179,13 @@ def read_table(path: str | Path) -> DataTable:
     """Read a table, or raise an InputError that says where it is unclear. The log says which lines are skipped."""
     path = Path(path)
     text = None if is_workbook(path) else read_text(path)
-    rows, spaced = (workbook_rows(path), False) if text is None else text_rows(path, plain_table(path, text))
-    parts = layout(path, rows, spaced)
+    rewritten = "" if text is None else plain_table(path, text)
+    rows, separator = (workbook_rows(path), "") if text is None else text_rows(path, rewritten)
+    parts = layout(path, rows, spaced=separator == " ")
     table = _table(path, parts.headings, parts.rows, parts.warnings)
-    table.remarks, table.unordered = parts.remarks, is_unordered(text or "")
+    table.remarks, table.unordered, table.separator = parts.remarks, is_unordered(text or ""), separator
+    if separator:
+        table.warnings += check_ending(path, rewritten, separator, table.lines, [h.name for h in parts.headings])
     if parts.remarks:
         log.info("%s: skipped %s", path, _spans(parts.remarks))
     return table

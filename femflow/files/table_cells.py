@@ -21,9 +21,11 @@ _SAMPLE_ROWS = 200
 _WORD = re.compile(r'"[^"]{0,200}"|(?:\[[^\]]{0,40}\]|\((?:[^()]|\([^()]{0,20}\)){0,40}\)|\S)+')
 _SEPARATED = re.compile(r";|,(?!\d)|(?<!\d),")
 
+_TIGHT_COMMA = re.compile(r"[\])],(?=\S)|(?<=[^\W\d]),(?=[^\W\d]+$)")
 
-def text_rows(path: Path, text: str) -> tuple[list[Row], bool]:
-    """Every row that holds something, and whether only spaces part the cells, so that none can be empty."""
+
+def text_rows(path: Path, text: str) -> tuple[list[Row], str]:
+    """Every row that holds something, and what separates the cells."""
     if declared := re.match(r'"?sep=([^\w\r\n"])"?(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -33,7 +35,7 @@ def text_rows(path: Path, text: str) -> tuple[list[Row], bool]:
         rows = list(tidy(_split(text, separator)))
     except csv.Error as error:
         raise InputError(f"{path} is not a table ({error}): look for a quote that is not closed") from None
-    return _with_headings_regrouped(rows, text.split("\n"), separator), separator == " "
+    return _with_headings_regrouped(rows, text.split("\n"), separator), separator
 
 
 def _words(line: str) -> list[str]:
@@ -67,6 +69,11 @@ def _fitness(text: str, separator: str) -> float:
             return -1
         if any(len(row.cells) == 1 and _SEPARATED.search(row.cells[0]) for row in sample[-2:]):
             return -1
+        # `x [mm],q` over `0,10 # inlet`: the comma in the headings is no decimal mark, so neither is that in the rows.
+        for heading in (row for row in sample if row.line == rows[0].line - 1):
+            commas = sum(len(_TIGHT_COMMA.findall(cell)) for cell in heading.cells)
+            if commas and all("".join(row.cells).count(",") == commas for row in rows):
+                return -1
     cells = [cell for row in rows for cell in row.cells if cell]
     if not divided or (len(sample[-1].cells) < 2 and 2 * len(divided) <= len(sample)):
         return -1

@@ -54,6 +54,7 @@ def layout(path: Path, rows: list[Row], spaced: bool = False) -> Layout:
         if (as_written := next(row for row in rows if row.line == names.line).cells[0]) != names.cells[0]:
             headings[0] = headings[0]._replace(aliases=(*headings[0].aliases, as_written))  # such as `% glycol`
     else:
+        _refuse_headings_in_first_column(path, data)
         headings = [Heading("", f"column_{i + 1}", "") for i in range(len(data[0].cells))]
     _check_widths(path, headings, data, numeric, spaced)
     return Layout(headings, data, [row for row in rows if row.line not in used], warnings)
@@ -96,7 +97,8 @@ def _is_units(row: Row, numeric: list[int]) -> bool:
     cells = [row.cell(i) for i in numeric if not is_gap(row.cell(i)) and row.cell(i) not in NO_UNIT]
     units = [c for c in cells if len(c) < 40 and (c[0] + c[-1] in ("[]", "()") or looks_like_unit(c))]
     numbers = any(typed(cell) for cell in cells if cell not in units)
-    return not numbers and (2 * len(units) >= len(cells) > 0 or (not cells and row.cell(numeric[-1]) in NO_UNIT[:3]))
+    dashes = not cells and any(row.cell(i) in NO_UNIT[:3] for i in numeric)
+    return dashes or (not numbers and 2 * len(units) >= len(cells) > 0)
 
 
 def _first_values(path: Path, body: list[Row], numeric: list[int]) -> Row:
@@ -186,6 +188,15 @@ def _headings(names: Row, units: Row | None, stacked: Sequence[Row]) -> list[Hea
         heading = read_heading(text, units.cell(index) if units else "", (*stack, " ".join(stack)))
         headings.append(heading._replace(below_first=stack[1:]))
     return headings
+
+
+def _refuse_headings_in_first_column(path: Path, data: list[Row]) -> None:
+    first = [row.cells[0] for row in data]
+    if len(first) > 1 and all(cell and not typed(cell) for cell in first) and any(read_heading(c).unit for c in first):
+        raise InputError(
+            f"{path} has its headings, {', '.join(repr(cell[:40]) for cell in first[:10])}, down the first column. "
+            "Transpose it, so that each quantity is a column under its heading"
+        )
 
 
 def _is_footnote(data: list[Row], numeric: list[int], spaced: bool) -> bool:

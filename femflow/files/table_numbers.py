@@ -13,9 +13,13 @@ _APOSTROPHE = re.compile(r"(?<=\d)['’](?=\d{3})")  # Swiss thousands
 _FULL_WIDTH = str.maketrans("．，＋－％", ".,+-%")
 _PERSIAN_SLASH = re.compile(r"(?<=[۰-۹٠-٩])/(?=[۰-۹٠-٩])")
 _NUMBER = re.compile(
-    r"(?P<sign>[+-]?)(?P<digits>[.,]?\d+(?:[.,]\d+| \d{3}(?!\d))*[.,]?)(?:[eEdD](?P<exponent>[+-]?\d+))?"
+    r"(?P<sign>[+-]?)(?P<digits>[.,]?\d+(?:[.,]\d+| \d{3}(?!\d))*[.,]?)"
+    r"(?:(?:[eEdD]| ?[×x*·] ?10\^)(?P<exponent>[+-]?\d+))?"
+    r"(?P<spread> ?(?:±|\+/?-) ?\d+(?:[.,]\d+)?|\(\d{1,3}\))?"
     r" ?(?P<unit>(?:[^\W\d_]|[%°℃])[^,;|\t]*)?"
 )
+_RAISED = re.compile(r"(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 _LONGEST = 100
@@ -28,6 +32,8 @@ class Typed(NamedTuple):
     digits: str
     exponent: str
     unit: str
+    #: The uncertainty behind the value, as in 3.7 ± 0.1 and 3.7(1).
+    spread: str = ""
 
     def value(self, decimal: str) -> float | None:
         """The value if `decimal` is the decimal mark, or None if it cannot be."""
@@ -54,10 +60,13 @@ def typed(cell: str) -> Typed | None:
         return None
     if not cell.isascii() or "'" in cell:
         cell = western(_APOSTROPHE.sub(" ", _PERSIAN_SLASH.sub(".", cell))).translate(_FULL_WIDTH).strip()
+        cell = _RAISED.sub(lambda power: "^" + power[0].translate(_LOWERED), cell)
+    if cell.startswith("10^"):
+        cell = "1x" + cell
     if not (match := _NUMBER.fullmatch(cell)):
         return None
     digits = match["digits"].replace(" ", "")
-    return Typed(match["sign"], digits, match["exponent"] or "0", (match["unit"] or "").strip())
+    return Typed(match["sign"], digits, match["exponent"] or "0", (match["unit"] or "").strip(), match["spread"] or "")
 
 
 def proven_marks(cells: Iterable[str]) -> set[str]:

@@ -15,14 +15,19 @@ type Array = NDArray[np.float64]
 
 # Nobody calls a run by one of these names...
 _CERTAIN = (
-    r"(?:grand |sub ?|overall |arithmetic )?(?:totals?|sum|mean|average|avg|aver?)|overall|median|variance"
-    r"|s ?d|st ?d ?(?:dev|err|error)?|st ?dev ?[sp]?|standard (?:deviation|error)|rsd|σ|x̄|∑"
+    r"(?:grand |sub ?|overall |arithmetic |geometric |weighted )?(?:totals?|sum|mean|average|avg|aver?)|overall|median"
+    r"|s ?d|(?:st ?d?|standard) ?(?:dev(?:iation)?|err(?:or)?)(?: ?[sp])?|st ?d|variance|rsd|σ|x̄|∑"
+    r"|(?:standard |expanded )?uncertainty|accuracy|coefficient of variation|confidence interval"
     r"|summe|gesamt|mittel(?:wert)?|standardabweichung|moyenne|[ée]cart type|promedio|média|среднее|итого"
     r"|میانگین|مجموع|جمع(?: کل)?|انحراف معیار|平均值?|合计|合計|ortalama|toplam"
 )
 _FILLER = r"(?: (?:values?|of|over|all|the|rows?|runs?|tests?|points?|n|and|sd|std|\d+))*"
 # ...but a run may well be the max. Such a row is a summary if its numbers are, or if it stands beside one.
-_POSSIBLE = rf"{_CERTAIN}|min(?:imum)?|max(?:imum)?|range|count|n|var|sem?|cv|ci|rms|error|uncertainty|media|dev"
+_POSSIBLE = rf"{_CERTAIN}|min(?:imum)?|max(?:imum)?|range|count|n|var|sem?|co?v|ci|rms|error|media|dev(?:iation)?|all"
+# Words with which a row that is kept is worth a look.
+_SUSPECT = r"\b(?:totals?|mean|average|avg|median|std|stdev|deviation|uncertainty|error)\b|^(?:all|range|count|media)$"
+# Names that begin with a number: pandas's quartiles, and intervals.
+_SHARE = re.compile(r"(?i)(?:25|50|75) ?%|9\d ?% ?(?:ci|conf\w*)(?: \w+)?")
 _STATISTICS: dict[str, Callable[[Array], Array]] = {
     "mean": lambda rows: np.nanmean(rows, axis=0),
     "sum": lambda rows: np.nansum(rows, axis=0),
@@ -30,14 +35,20 @@ _STATISTICS: dict[str, Callable[[Array], Array]] = {
     "deviation": lambda rows: np.nanstd(rows, axis=0),
     "least": lambda rows: np.nanmin(rows, axis=0),
     "greatest": lambda rows: np.nanmax(rows, axis=0),
+    "range": lambda rows: np.nanmax(rows, axis=0) - np.nanmin(rows, axis=0),
+    "count": lambda rows: np.isfinite(rows).sum(axis=0),
+    "standard error": lambda rows: np.nanstd(rows, axis=0, ddof=1) / np.sqrt(np.isfinite(rows).sum(axis=0)),
 }
-_LAST_ROWS = 8
+#: Those that show in a row without a name. A repeat of the first or the last run is the least or the greatest too.
+_TELLING = ("mean", "sum", "standard deviation", "deviation")
+_LAST_ROWS = 12
+_SEARCHED_ROWS = 1000
 _ROUNDING = 2e-3
 
 
 def is_summary_label(cell: str) -> bool:
     """Whether the cell names a statistic beyond doubt."""
-    return len(cell) < 60 and bool(re.fullmatch(rf"(?:{_CERTAIN}){_FILLER}", _words(cell)))
+    return cell in ("±", "+/-") or (len(cell) < 60 and bool(re.fullmatch(rf"(?:{_CERTAIN}){_FILLER}", _words(cell))))
 
 
 def _words(cell: str) -> str:
@@ -66,8 +77,9 @@ def without_summaries(rows: list[Row], numeric: list[int]) -> tuple[list[Row], l
             continue
         label = _label(row)
         named = any(re.search(rf"\b(?:{_POSSIBLE})\b", _words(cell)) for cell in row.cells if len(cell) < 30)
-        if before.line in labels and re.fullmatch(rf"(?:{_POSSIBLE}){_FILLER}", _words(label)):
-            labels[row.line] = label
+        share = _SHARE.fullmatch(row.cell(0)) and not rows[0].cell(0).endswith("%")
+        if before.line in labels and (share or re.fullmatch(rf"(?:{_POSSIBLE}){_FILLER}", _words(label))):
+            labels[row.line] = row.cell(0) if share else label
             continue
         runs = [other for other in rows[:index] if other.line not in labels]
         if len(runs) > 10_000 or not (statistic := _statistic(row, runs, numeric, named)):
@@ -78,10 +90,26 @@ def without_summaries(rows: list[Row], numeric: list[int]) -> tuple[list[Row], l
             labels[row.line] = label or f"the {statistic}"
         elif len(runs) > 3 and statistic in ("mean", "sum"):
             warnings.append(f"line {row.line} is the {statistic} of the rows above it; delete it unless it is a run")
+    kept = [row for row in rows if row.line not in labels]
+    warnings += _suspects(kept)
     if labels:
         listed = ", ".join(f"line {line} ({labels[line][:40]})" for line in sorted(labels)[:20])
         warnings.insert(0, f"skipped as a summary of other rows: {listed}. Rename a row that is a run")
-    return [row for row in rows if row.line not in labels], warnings
+    return kept, warnings
+
+
+def _suspects(rows: list[Row]) -> list[str]:
+    """A warning about the few rows that are named like a summary, though their numbers do not prove it."""
+    named = {
+        row.line: cell
+        for row in rows[-_SEARCHED_ROWS:]
+        for cell in (row.cells[0], row.cells[-1])
+        if len(cell) < 40 and re.search(_SUSPECT, _words(cell))
+    }
+    if not named or 2 * len(named) >= len(rows):
+        return []
+    listed = ", ".join(f"line {line} ({cell})" for line, cell in list(named.items())[:20])
+    return [f"read as a run, though it is named like a summary: {listed}. Delete a row that is no run"]
 
 
 def _statistic(row: Row, runs: list[Row], numeric: list[int], named: bool) -> str | None:
@@ -96,9 +124,7 @@ def _statistic(row: Row, runs: list[Row], numeric: list[int], named: bool) -> st
     if np.count_nonzero(np.nanmax(above, axis=0) > np.nanmin(above, axis=0)) < (1 if named else 2):
         return None
     for name, statistic in _STATISTICS.items():
-        exact = statistic(above)
-        # A repeat of the first or the last run is the least or the greatest too.
-        if (named or name not in ("least", "greatest")) and all(map(_is_rounded, own, exact)):
+        if (named or name in _TELLING) and all(map(_is_rounded, own, statistic(above))):
             return name
     return None
 

@@ -49,6 +49,8 @@ _OTHERS = (
     ("L", "L", "lt ltr lit"),
     ("cc", "L", ""),
     ("gal", "L", "gallon gallons"),
+    ("V", "V", "VAC VDC Vrms"),
+    ("A", "A", "Arms"),
     ("Btu", "J", ""),
     ("lbf", "N", ""),
     ("kgf", "N", ""),
@@ -110,6 +112,9 @@ for _spelling, _symbol, _ in _lexicon():
 
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _REWRITES = (
+    (r"Â(?=[°μ·^])", ""),  # UTF-8 that was once opened as a Western code page
+    (r"°С", "°C"),  # a Cyrillic letter
+    ("∆", "Δ"),
     (r"\^?\{?\\circ\}?\s*|\^[o0°]\s*(?=[CF]\b)", "°"),  # LaTeX
     (r"\\mu\s*", "μ"),
     (r"\\cdot|[·⋅∙•×]", "*"),
@@ -199,7 +204,8 @@ def products(text: str, slashes_lost: bool = False) -> tuple[tuple[Factor, ...],
             for cut, (_, power, divides) in zip(cuts, words, strict=True)
             for place, symbol in enumerate(cut, start=1)
         ]
-        if len(factors) <= _MOST_FACTORS:
+        # No unit has two of temperature: `nf/cSt`, in `mu_nf/cSt`, is not N °F/(°C St).
+        if len(factors) <= _MOST_FACTORS and sum(_KIND[factor.symbol] == "K" for factor in factors) < 2:
             free = slashes_lost and all(factor.power > 0 for factor in factors)
             for signs in product((1,), *[(1, -1) if free else (1,)] * (len(factors) - 1)):
                 found.append(tuple(Factor(s, sign * p) for (s, p), sign in zip(factors, signs, strict=True)))

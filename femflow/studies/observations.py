@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -11,8 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from femflow.case.heading_units import states_a_factor
 from femflow.errors import InputError
 from femflow.files.table import DataTable, read_table, table_of
+from femflow.progress import log
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,9 @@ def as_table(source: Any) -> DataTable:
     """A path, a sweep's folder, a sequence of rows, or a mapping or data frame of columns, as a table."""
     if isinstance(source, str | PathLike):
         path = Path(source)
-        return read_table(path / "runs.csv" if (path / "runs.csv").is_file() else path)
+        table = read_table(path / "runs.csv" if (path / "runs.csv").is_file() else path)
+        table.warnings += _rows_lost(table)
+        return table
     if hasattr(source, "keys"):
         columns = {str(name): list(source[name]) for name in source}
     else:
@@ -43,6 +48,22 @@ def as_table(source: Any) -> DataTable:
     if len(lengths) != 1:
         raise InputError("the table needs at least one column, and its columns must be of one length")
     return table_of(columns)
+
+
+def _rows_lost(table: DataTable) -> list[str]:
+    """A sweep's table that is cut off at the end of a line looks whole, but sweep.json has the rows too."""
+    if table.path.name != "runs.csv" or "status" not in table:
+        return []
+    try:
+        points = len(json.loads(table.path.with_name("sweep.json").read_bytes())["runs"])
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return []
+    if len(table) >= points:
+        return []
+    return [
+        f"{table.path} has {len(table)} rows, and the sweep beside it {points}. Unless you deleted the others, "
+        "it is cut off: copy it again"
+    ]
 
 
 def full_name(table: DataTable, name: str) -> str:
@@ -70,5 +91,13 @@ def observe(table: DataTable, response: str, variables: Sequence[str]) -> Observ
     if whole.sum() < 2 or np.ptp(values[0, whole]) < 1e-50:
         raise InputError(f"{table.path}: {response!r} does not vary over whole rows, so there is nothing to fit")
     kept = values[:, whole]
-    warnings = [*table.warnings, *(warnings if lines else ())]
+    if with_units := [f"{column.name!r} in {column.unit}" for column in columns if column.unit]:
+        log.info("%s: the fit takes %s, and converts nothing", table.path, ", ".join(with_units))
+    scaled = [
+        f"{table.path}, column {column.title!r}: the factor in this heading is not applied, so the fit is to the "
+        "numbers as they stand"
+        for column in columns
+        if states_a_factor(column.title)
+    ]
+    warnings = [*table.warnings, *scaled, *(warnings if lines else ())]
     return Observations(kept[0], dict(zip(variables, kept[1:], strict=True)), warnings, table.path.absolute())

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from femflow.case.columns import find, has_unit_of, in_unit, require, unit_of
+from femflow.case.columns import announce, find, has_unit_of, in_unit, require, unit_of
 from femflow.case.rig import Rig
 from femflow.errors import InputError
 from femflow.files.table import Column, DataTable
@@ -43,6 +43,7 @@ def read_runs(rig: Rig, table: DataTable) -> list[Reading]:
     columns = {name: _si(rig, column, name, name not in needed) for name, column in used.items()}
     sensors = _wall_columns(rig, table)
     walls = [_si(rig, column, name, gaps=True) for name, column in sensors.items()]
+    announce((column, name, _UNITS.get(name, "K")) for name, column in (used | sensors).items())
     names = table["run"].cells if "run" in table else [""] * len(table)
     table.warnings += _unused(table, [*used.values(), *sensors.values()])
     runs = []

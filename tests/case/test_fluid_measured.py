@@ -94,6 +94,12 @@ def test_skipped_vapour_and_scattered_repeats_are_named(measured, data, caplog):
     assert "vapor from line 7 on" in caplog.text and "lines 4 and 5" in caplog.text
 
 
+def test_the_log_names_the_rows_without_a_value(measured, caplog):
+    with caplog.at_level("INFO", logger="femflow"):
+        measured(CLEAN + "80,970,n/a\n")
+    assert "no viscosity in line 5" in caplog.text
+
+
 def test_nists_saturation_table_gives_the_liquid(measured):
     table = "Temperature (K)\tDensity (v, kg/m3)\tDensity (l, kg/m3)\n300\t0.03\t996\n320\t0.07\t989\n"
     assert measured(table, "density").density.value == (996, 989)
@@ -106,6 +112,7 @@ def test_nists_saturation_table_gives_the_liquid(measured):
         ("T (°C),cP", "heat_capacity", "cP"),
         ("T (°C),Pr", "viscosity", "'Pr'"),
         ("T (°C),kinematic viscosity", "viscosity", "kinematic viscosity"),
+        ("T (°C),mu_nf/cSt", "viscosity", "mu_nf/cSt"),
         ("T (°C),relative viscosity", "viscosity", "relative viscosity"),
         ("T (°C),η×10³ (Pa s)", "viscosity", "factor"),
         ("T (°C),ln(mu/Pa s)", "viscosity", "not the quantity itself"),
@@ -122,3 +129,22 @@ def test_a_column_that_is_not_the_property_in_a_known_unit_is_refused(measured, 
 def test_two_phases_without_their_names_are_refused(measured):
     with pytest.raises(InputError, match=r"line 4.*one phase"):
         measured("T [degC],density\n60,983\n90,965\n110,0.58\n", "density")
+
+
+@pytest.mark.parametrize(
+    ("content", "quantity", "words"),
+    [
+        ("T [C],phi [%],mu [cP]\n20,1,3.7\n40,1,2.1\n21,2,4.8\n41,2,3.2\n", "viscosity", "differ in 'phi [%]'"),
+        ("Fluid,T [C],mu [cP]\nwater,20,1\nwater,40,0.65\noil,50,30\n", "viscosity", "differ in 'Fluid'"),
+        ("T [C],mu [cP],mu_nf [cP]\n20,1,1.2\n40,0.65,0.8\n", "viscosity", "'mu_nf [cP]' is not"),
+        ("T [C],viscosity\n20,3.7\n40,2.1\n", "viscosity", "viscosity [mPa s]"),
+        ("T [C],density\n20,1.05\n40,1.04\n", "density", "density [g/cm^3]"),
+        ("T [C],density\n20,1.204\n40,1.127\n", "density", ""),
+        ("T [C],viscosity [Pa s]\n20,1.4\n40,0.28\n", "viscosity", ""),
+        ("T [C],shear rate [1/s],mu [cP],SD [cP]\n20,100,3.7,0.1\n40,99.9,2.1,0.2\n", "viscosity", ""),
+    ],
+)
+def test_a_table_that_may_be_of_several_curves_or_in_another_unit_warns(measured, caplog, content, quantity, words):
+    measured(content, quantity)
+    warnings = [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+    assert [words in warning for warning in warnings] == [True] * bool(words)

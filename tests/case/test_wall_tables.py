@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from femflow.case import load
@@ -57,6 +57,13 @@ def test_inches_in_a_row_of_units(flux, data):
     assert flux(data / "tables" / "flux_two_inch.csv") == ((0, 0.1524, 0.3048), CLEAN[1])
 
 
+@pytest.mark.parametrize("heading", ["Tw", "T_w", "Twall", "T_wall [K]", "Tw/K"])
+def test_a_walls_temperature_under_its_usual_symbols(data, tmp_path, heading):
+    (tmp_path / "wall.csv").write_text(f"x,{heading}\n0,310\n0.3,320\n")
+    case = load(data / "microtube.toml").updated({"wall": {"temperature": {"table": tmp_path / "wall.csv"}}})
+    assert case.wall.temperature.value == (310, 320)
+
+
 def test_a_table_that_runs_far_past_the_tube_is_a_slip(flux, data):
     with pytest.raises(InputError, match=r"^wall\.heat_flux: .*1000 times the length.*x \[mm\]"):
         flux(data / "tables" / "flux_wpd_mm.csv")
@@ -78,6 +85,10 @@ def test_a_table_that_runs_far_past_the_tube_is_a_slip(flux, data):
         f"x [mm],q [kW/m2]\nmeasured,run 4\n{ROWS}",
         f"Gain,2\nOffset,0\nx [mm],q [kW/m2]\n{ROWS}Mean,20\nSource: our rig\n",
         f"Tube of D = 0.5 mm in water\nx,q\n{SI_ROWS}",
+        "x [mm],q [kW/m2]\n0,10 ± 1\n150,30 ± 1\n300,20 ± 1\n",
+        "x [mm],q [W/m2]\n0,10⁴\n150,3×10⁴\n300,2x10^4\n",
+        f"x - mm,q [kW/mÂ²]\n{ROWS}",
+        f"Scale factor: 1\nx,q\n{SI_ROWS}",
         "q_kW_m2,x_cm\n20,30\n30,15\n10,0\n",
         "x,q\n0 mm,10 kW/m²\n150 mm,30 kW/m²\n300 mm,20 kW/m²\n",
     ],
@@ -93,6 +104,12 @@ def test_other_layouts_give_the_clean_table(flux, text):
         (f"x [mm],q\n{ROWS}# q: kW/m2\n", 'column "q".*line 5 speaks of kW/m2'),
         (f"x [mm],q [kW/m2]\ncm,kW/m2\n{ROWS}", "mm and cm"),
         (f"x,Temperature\n{SI_ROWS}", 'column "Temperature".*something else'),
+        (f"x,Tw\n{SI_ROWS}", 'column "Tw".*something else'),
+        (f"x,q'\n{SI_ROWS}", "heat per length"),
+        ("x_D,q\n0,1\n1,2\n", 'column "x_D".*pure number'),
+        (f"Units: CGS\nx,q\n{SI_ROWS}", "line 1 speaks of"),
+        ("x [mm],0,300\nq [kW/m2],10,20\n", "Transpose it"),
+        ("x [mm],q [kW/m2]\n0,10 # 1\n150,30 # 2\n300,20 # 3\n", "10 # 1"),
         ("x,q\n-0.1,1\n0.3,2\n", "measure its positions from the inlet"),
         ('(labels "x" "q")\n0 1\n0.3 2\n0.3 5\n'.replace("\n", '\n((xy/key/label "w")\n', 1), "two different values"),
     ],
@@ -153,6 +170,8 @@ def test_every_usual_spelling_gives_the_clean_table(flux, position, value, separ
 )
 def test_any_spelling_gives_the_clean_table_or_a_refusal_that_names_the_heading(flux, columns, separator):
     text, titles = written(*columns, separator)
+    # Joined like this the pieces say something else: a dash that is punctuation, and the survey foot.
+    assume(not any(re.search(r"^- |_-_|^sft$", title) for title in titles))
     try:
         assert np.array(flux(text)) == pytest.approx(np.array(CLEAN), rel=1e-6)
     except InputError as error:

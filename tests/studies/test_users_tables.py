@@ -1,10 +1,13 @@
 """Fits and reductions of tables as instruments, solvers and spreadsheets write them."""
 
+import shutil
+
 import pytest
 
 from femflow.cli.program import main
 from femflow.errors import InputError
 from femflow.studies.fit import fit
+from femflow.studies.observations import as_table
 from femflow.studies.reduce import reduce
 
 RUNS = "run,Re,Nu\na,400,10\nb,900,15\nc,1600,20\nd,3600,30\n"
@@ -57,6 +60,12 @@ def test_a_formula_names_a_column_without_its_unit(heading):
         ("max,3600,30\n", 4, "line 6 (max)"),
         ("Average,1625,18.75\ne,4900,35\nf,6400,40\nAverage,5650,37.5\n", 6, "line 6 (Average), line 9"),
         ("gemiddelde,1625,18.75\n", 5, "line 6 is the mean"),
+        ("Std. deviation,1406,8.5\n", 4, "line 6"),
+        ("Uncertainty (%),2,3\n", 4, "line 6"),
+        ("Range,3200,20\n", 4, "line 6"),
+        ("Mean,1625,19\n95% CI,2237,13.6\nCoV %,86,45\n", 4, "line 7 (95% CI), line 8 (CoV %)"),
+        ("count,4,4\nmean,1625,19\nmin,400,10\n25%,775,14\n50%,1250,17\nmax,3600,30\n", 4, "line 9 (25%)"),
+        ("Average water,1600,19\n", 5, "named like a summary: line 6"),
         ("max,4900,35\n", 5, ""),
         ("e,3600,30\n", 5, ""),
     ],
@@ -102,6 +111,8 @@ def test_labviews_segments_are_one_table(data, saved):
         "run,mass_flow_g_s,voltage_V,current_A,T_in_C,T_out_C,wall_1_C,wall_2_C,wall_3_C,wall_4_C,wall_5_C,dp_Pa",
         "Run,Mass flow rate/(g/s),Voltage/V,Current/A,Tin/°C,Tout/°C,Tw1/°C,Tw2/°C,Tw3/°C,Tw4/°C,Tw5/°C,Δp/Pa",
         "run,mdot g/s,voltage,current,T in °C,T out °C,wall 1 °C,wall 2 °C,wall 3 °C,wall 4 °C,wall 5 °C,dP",
+        "run,Flow rate (g/s),U (VAC),I (A),Ti (°C),To (°C),Ts1 (°C),Ts2 (°C),Ts3 (°C),Ts4 (°C),Ts5 (°C),∆P (Pa)",
+        "run,m [g/s],V [V],I [A],Inlet [C],Outlet [C],Tw01 [C],Tw02 [C],Tw03 [C],Tw04 [C],Tw05 [C],Pressure loss [Pa]",
     ],
 )
 def test_readings_under_other_headings(data, saved, readings, header):
@@ -136,3 +147,49 @@ def test_the_command_exits_with_2_and_names_the_heading(data, saved, readings, t
     path = saved(readings.replace("[g/s]", "[gr/s]"))
     assert main(["reduce", str(data / "rig.toml"), str(path), "--out", str(tmp_path / "out")]) == 2
     assert 'column "mass_flow [gr/s]"' in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        (RUNS + "e,2500,-9999\n", "line 6, column 'Nu': '-9999'"),
+        (RUNS.replace("1600", "1.600").replace("3600", "3.600"), "If it is 1600"),
+        (RUNS.replace("Re,", "Re (x1000),"), "factor in this heading is not applied"),
+        (RUNS.replace(",15", ",15 ± 1"), "without its uncertainty"),
+    ],
+)
+def test_a_number_that_may_not_mean_what_it_says_is_named(saved, text, warned):
+    (warning,) = fit(saved(text), "Nu", model="a + b*Re").warnings
+    assert warned in warning
+
+
+def test_powers_of_ten_as_papers_print_them(saved):
+    found = fit(saved("Ra,Nu\n10²,5\n10^4,50\n4×10⁴,100\n9 x 10^4,150\n"), "Nu", model="a*Ra^b")
+    assert [p.value for p in found.parameters.values()] == pytest.approx([0.5, 0.5])
+
+
+def test_a_cut_off_table_of_a_sweep_never_passes_in_silence(data, tmp_path):
+    shutil.copytree(data / "format-1" / "sweep", tmp_path / "sweep")
+    runs = tmp_path / "sweep" / "runs.csv"
+    whole = runs.read_text()
+    assert not as_table(runs).warnings
+    for end in range(whole.index("\n") + 2, len(whole), 7):
+        runs.write_text(whole[:end])
+        try:
+            said = " ".join(as_table(runs).warnings)
+        except InputError as error:
+            said = str(error)
+        assert "cut off" in said, whole[:end]
+    runs.write_text(whole[: whole.rindex("\n", 0, -1) + 1])
+    assert "cut off" in as_table(runs.parent).warnings[0]
+
+
+def test_a_last_row_that_stops_short_is_refused_unless_its_line_is_ended(saved, tmp_path, capsys):
+    text = "Re,Nu,f\n400,10,4\n900,15,3\n1600,20,2\n3600,3"
+    assert main(["fit", str(saved(text)), "--response", "Nu", "--model", "a*Re^b", "--out", str(tmp_path / "o")]) == 2
+    assert "cut off in line 5" in capsys.readouterr().err
+    assert fit(saved(text + "0\n"), "Nu", model="a*Re^b").parameters["b"].value == pytest.approx(0.5)
+
+
+def test_a_row_of_dashes_and_empty_cells_is_one_of_units(saved):
+    assert as_table(saved("Re,Nu,f\n-,-,\n400,10,4\n900,15,3\n")).lines == [3, 4]
