@@ -26,7 +26,7 @@ TEN_KEYS = [
 #: In a new process, with the modules imported beforehand and nothing kept from an earlier solve.
 FIRST_SOLVE = """
 import json, sys, time
-import femflow as ff, femflow.solvers.solve, femflow.solvers.straight, gmsh
+import femflow as ff, femflow.solvers.run, femflow.solvers.finite_element.straight, gmsh
 case = ff.load(sys.argv[1], json.loads(sys.argv[2]))
 start = time.process_time()
 ff.solve(case)

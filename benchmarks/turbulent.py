@@ -13,7 +13,7 @@ from benchmarks.timing import femflow, print_table
 from femflow.correlations.turbulent import petukhov
 from femflow.geometry.domain import MeshArrays
 from femflow.geometry.gmsh_model import extract, gmsh_model
-from femflow.solvers.rans.inlets import Stream
+from femflow.solvers.finite_volume.inlets import EnteringFlow
 
 #: The diameter, the density and the mean velocity are 1.
 REYNOLDS, LENGTH, ACROSS = 1e5, 20, 8
@@ -75,7 +75,7 @@ def _write_mesh(foam: Foam, mesh: MeshArrays) -> tuple[np.ndarray, np.ndarray]:
 
 def _write_case(foam: Foam) -> None:
     """Second-order SIMPLEC with OpenFOAM's standard wall functions, and femflow's inlet turbulence."""
-    k, epsilon = Stream(1, 1, 1 / REYNOLDS, 1).eddies(0.0845)
+    k, epsilon = EnteringFlow(1, 1, 1 / REYNOLDS, 1).eddies(0.0845)
     foam.field(0, "U", (1, 0, 0), {"inlet": fixed((1, 0, 0)), "outlet": ZERO_GRADIENT, "wall": {"type": "noSlip"}})
     foam.field(0, "p", 0, {"inlet": ZERO_GRADIENT, "outlet": fixed(0), "wall": ZERO_GRADIENT})
     for name, time, value, law in (("k", -2, k, "kqR"), ("epsilon", -3, epsilon, "epsilon"), ("nut", -1, 0, "nutk")):

@@ -70,7 +70,7 @@ def solve(case: Case, comm: MPI.Intracomm | None = None) -> Result:
         raise InputError(f"solve takes a Case, not {case!r}; read a case file with femflow.load first")
     from mpi4py import MPI
 
-    from femflow.solvers.solve import solve
+    from femflow.solvers.run import solve
 
     comm = MPI.COMM_WORLD if comm is None else comm
     result = Result(**vars(solve(case, comm)))

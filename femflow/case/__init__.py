@@ -7,6 +7,7 @@ from femflow.case.fluid import Fluid, Particles, Rheology
 from femflow.case.geometry import Cavity, Channel, Coil, Jacket, Mesh, Passage, Plates, Tube
 from femflow.case.loading import load
 from femflow.case.overrides import unit_of
+from femflow.case.own_physics import Scalar, integral, source
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
 
@@ -27,11 +28,14 @@ __all__ = [
     "Plates",
     "Report",
     "Rheology",
+    "Scalar",
     "Solid",
     "Solver",
     "Sweep",
     "Tube",
     "Wall",
+    "integral",
     "load",
+    "source",
     "unit_of",
 ]

@@ -2,38 +2,66 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from femflow.case.axial import AxialTable, along_axis
+from femflow.case.fluid import Fluid
 from femflow.case.table import Fault, Table, choice
 from femflow.case.units import (
     Conductivity,
-    HeatSource,
+    Distance,
     HeatTransferCoefficient,
     MassFlow,
     Positive,
     Power,
-    Temperature,
+    Pressure,
     Unit,
-    Velocity,
     VolumeFlow,
 )
+from femflow.case.varying import WRITER, FormulaValue, Varying, or_varying, read_varying
+from femflow.errors import InputError
 
-FLOW_KEYS = ("reynolds", "velocity", "mass_flow", "volume_flow")
+FLOW_KEYS = ("reynolds", "velocity", "mass_flow", "volume_flow", "pressure")
 THERMAL_KEYS = ("heat_flux", "temperature", "power", "heat_transfer_coefficient")
 _KELVIN, _FLUX = Unit("K", positive=True), Unit("W/m^2")
+_SPEED, _COMPONENT, _SOURCE = Unit("m/s", positive=True), Unit("m/s"), Unit("W/m^3")
 _BASES = ("inlet", "bulk-mean", "base-fluid")
 _TYPES = ("inlet", "outlet", "wall", "symmetry")
 
 
+def _speed_or_vector(given: object) -> Any:
+    """An inlet's speed, or the components of a wall's velocity."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable) or not getattr(given, "ndim", 1):
+        return _SPEED.parse(given)
+    vector = tuple(read_varying(part, _COMPONENT.parse) for part in given)
+    if len(vector) not in (2, 3):
+        raise InputError("a vector has two or three components, as in [0.1, 0]")
+    return vector
+
+
+def _wall_value(unit: Unit) -> PlainValidator:
+    read: Any = along_axis(unit).func
+    return or_varying(read)
+
+
+_Velocity = Annotated[float | Varying | tuple[float | Varying, ...], _SPEED, or_varying(_speed_or_vector), WRITER]
+
+
 class _Inflow(Table):
     reynolds: Positive | None = Field(default=None, description="Reynolds number on the hydraulic diameter.")
-    velocity: Velocity | None = Field(default=None, description="Mean velocity.")
+    velocity: _Velocity | None = Field(
+        default=None,
+        description="Mean velocity, or a formula for the speed at each point, at right angles to the inlet.",
+    )
     mass_flow: MassFlow | None = Field(default=None, description="Mass flow; per metre of depth in planar 2D.")
     volume_flow: VolumeFlow | None = Field(
         default=None, description="Volume flow at the inlet's temperature; per metre of depth in planar 2D."
+    )
+    pressure: Pressure | None = Field(
+        default=None, description="Pressure above the outlet's, in place of a flow rate. The flow enters developed."
     )
     profile: Annotated[Literal["uniform", "developed"], choice("uniform", "developed")] = Field(
         default="uniform", description="Shape of the velocity across the inlet."
@@ -47,15 +75,26 @@ class _Inflow(Table):
     def _check_flow(self) -> None:
         if not _at_most_one(self, FLOW_KEYS):
             raise Fault("", "the flow rate is missing; add one of reynolds, velocity, mass_flow or volume_flow")
+        if isinstance(self.velocity, tuple):
+            raise Fault("velocity", "the fluid enters at right angles to an inlet; write its speed", self.velocity)
+        stated = "profile" in self.model_fields_set
+        if stated and callable(self.velocity):
+            raise Fault("profile", "the formula for the velocity gives the profile; remove this key", self.profile)
+        if stated and self.pressure is not None and self.profile != "developed":
+            raise Fault("profile", "at a given pressure the flow finds its own profile; remove this key", self.profile)
+
+    def _without_idle_profile(self, keys: dict[str, Any]) -> dict[str, Any]:
+        idle = self.pressure is not None or callable(self.velocity)
+        return {key: value for key, value in keys.items() if not (idle and key == "profile")}
 
 
-class _Heating(Table):
-    heat_flux: Annotated[float | AxialTable, _FLUX, along_axis(_FLUX)] | None = Field(
+class _WallKeys(Table):
+    heat_flux: Annotated[float | AxialTable | Varying, _FLUX, _wall_value(_FLUX), WRITER] | None = Field(
         default=None,
-        description="Heat flux into the domain, negative for cooling: a constant or an axial table.",
+        description="Heat flux into the domain, negative for cooling: a constant, an axial table or a formula.",
     )
-    temperature: Annotated[float | AxialTable, _KELVIN, along_axis(_KELVIN)] | None = Field(
-        default=None, description="Wall temperature: a constant or an axial table."
+    temperature: Annotated[float | AxialTable | Varying, _KELVIN, _wall_value(_KELVIN), WRITER] | None = Field(
+        default=None, description="Wall temperature: a constant, an axial table or a formula."
     )
     power: Power | None = Field(
         default=None, description="Heat flow into the domain, spread evenly; per metre of depth in planar 2D."
@@ -63,15 +102,25 @@ class _Heating(Table):
     heat_transfer_coefficient: HeatTransferCoefficient | None = Field(
         default=None, description="Coefficient between the wall and its surroundings."
     )
-    ambient_temperature: Temperature | None = Field(default=None, description="Temperature of the surroundings.")
+    ambient_temperature: Annotated[float | Varying, _KELVIN, or_varying(_KELVIN.parse), WRITER] | None = Field(
+        default=None, description="Temperature of the surroundings: a constant or a formula."
+    )
     perimeter: Annotated[Literal["uniform", "isothermal"], choice("uniform", "isothermal")] = Field(
         default="uniform",
         description='With a flux or a power: `"uniform"` holds the flux alike around the perimeter (H2), '
         '`"isothermal"` the temperature (H1).',
     )
+    velocity: _Velocity | None = Field(
+        default=None, description="Velocity of a wall that slides along itself, as a lid does: a vector."
+    )
+    slip_length: Distance | None = Field(
+        default=None, description="Navier's slip: the fluid slides at this length times the shear rate."
+    )
 
-    def _check_heating(self) -> None:
+    def _check_wall(self) -> None:
         _at_most_one(self, THERMAL_KEYS)
+        if isinstance(self.velocity, float | FormulaValue):
+            raise Fault("velocity", "a wall's velocity is a vector along it; write it like [0.1, 0]", self.velocity)
         convective = self.heat_transfer_coefficient is not None
         if convective != (self.ambient_temperature is not None):
             missing = "ambient_temperature" if convective else "heat_transfer_coefficient"
@@ -88,10 +137,16 @@ def _at_most_one(table: Table, keys: tuple[str, ...]) -> bool:
 
 
 class Inlet(_Inflow):
-    """The flow into a passage. Give one of `reynolds`, `velocity`, `mass_flow` and `volume_flow`."""
+    """The flow into a passage. Give one of `reynolds`, `velocity`, `mass_flow`, `volume_flow` and `pressure`."""
 
     place = "inlet"
-    temperature: Temperature = Field(description="Temperature of the entering coolant.")
+    temperature: Annotated[float | Varying, _KELVIN, or_varying(_KELVIN.parse), WRITER] = Field(
+        description="Temperature of the entering coolant: a constant or a formula."
+    )
+
+    @model_serializer(mode="wrap")
+    def _own_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return self._without_idle_profile(dump(self))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -99,26 +154,36 @@ class Inlet(_Inflow):
         return self
 
 
-class Wall(_Heating):
+class Wall(_WallKeys):
     """The wall of a passage. Give at most one thermal condition; with none the wall is adiabatic."""
 
     place = "wall"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._check_heating()
+        self._check_wall()
         return self
 
 
-_KEYS = {"inlet": {"type", *Inlet.model_fields}, "wall": {"type", *Wall.model_fields}}
+_KEYS = {
+    "inlet": {"type", "fluid", *Inlet.model_fields},
+    "wall": {"type", *Wall.model_fields},
+    "outlet": {"type", "temperature"},
+}
 
 
-class Boundary(_Heating, _Inflow):
-    """A named boundary. An inlet takes the keys of `[inlet]`, and a wall those of `[wall]`."""
+class Boundary(_WallKeys, _Inflow):
+    """A named boundary. An inlet takes the keys of `[inlet]`, and a wall those of `[wall]`.
+    An outlet may have a `temperature`, that of any fluid that comes back in.
+    """
 
     place = "boundary"
     type: Annotated[Literal["inlet", "outlet", "wall", "symmetry"], choice(*_TYPES)] = Field(
         description="What the boundary is."
+    )
+    fluid: Fluid | None = Field(
+        default=None,
+        description="On an inlet: another coolant, with the keys of `[fluid]`, in the region that it feeds.",
     )
 
     @model_validator(mode="after")
@@ -127,16 +192,19 @@ class Boundary(_Heating, _Inflow):
             if getattr(self, key) is not None:
                 raise Fault(key, f'a boundary of type "{self.type}" has no such key; remove it')
         if self.type == "wall":
-            self._check_heating()
+            self._check_wall()
         if self.type == "inlet":
             self._check_flow()
-            if not isinstance(self.temperature, float):
-                raise Fault("temperature", 'an inlet needs one temperature, such as "25 degC"')
+        needed = self.type == "inlet" and self.temperature is None
+        if needed or (self.type != "wall" and isinstance(self.temperature, AxialTable)):
+            raise Fault("temperature", f'an {self.type} needs one temperature, such as "25 degC"')
         return self
 
     @model_serializer(mode="wrap")
     def _own_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return {key: value for key, value in dump(self).items() if key in _KEYS.get(self.type, {"type"})}
+        own = _KEYS.get(self.type, {"type"})
+        keys = {key: value for key, value in dump(self).items() if key in own}
+        return self._without_idle_profile(keys)
 
 
 class Solid(Table):
@@ -144,4 +212,6 @@ class Solid(Table):
 
     place = "solid"
     conductivity: Conductivity = Field(description="Thermal conductivity.")
-    heat_source: HeatSource = Field(default=0.0, description="Heat released in each unit of volume.")
+    heat_source: Annotated[float | Varying, _SOURCE, or_varying(_SOURCE.parse), WRITER] = Field(
+        default=0.0, description="Heat released in each unit of volume: a constant or a formula."
+    )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from femflow.case.axial import AxialTable, extremes
 from femflow.case.geometry import Cavity, Jacket, Mesh, Passage
+from femflow.case.own_physics_checks import check_own_physics
 from femflow.case.settings import BOILING_KEYS
 from femflow.case.table import Fault
 from femflow.errors import InputError
@@ -22,6 +23,7 @@ _COLDEST_AMBIENT = 150  # K; below this, beside a coolant that is not cryogenic,
 def check(case: Case) -> None:
     """Raise an InputError for the first thing that cannot be."""
     _boundary_types(case)
+    _second_coolants(case)
     _particle_size(case)
     _temperatures(case)
     _axial_tables(case)
@@ -29,6 +31,7 @@ def check(case: Case) -> None:
     _settings(case)
     _named_walls(case)
     _boiling(case)
+    check_own_physics(case)
     _sensitivities(case)
 
 
@@ -68,18 +71,46 @@ def _particle_size(case: Case) -> None:
 
 
 def _temperatures(case: Case) -> None:
-    reference = case.reference_temperature
+    """Formulas are checked once there is a mesh to evaluate them on."""
+    _require_level(case)
+    conditions, reference = case.keyed_conditions.values(), case.reference_temperature
+    if any(map(callable, case.reference_values.values())):
+        return
     through_solid = case.solid or getattr(case.geometry, "wall_thickness", None)
-    for key, condition in case.keyed_conditions.values():
-        for temperature in dict.fromkeys(extremes(condition.temperature) if condition.temperature else ()):
-            # The far face of a solid may be hotter than the coolant could be.
-            if not (through_solid and condition.type == "wall" and temperature > reference):
+    several = any(condition.fluid for _, condition in conditions)
+    for key, condition in conditions:
+        given = condition.temperature
+        for temperature in dict.fromkeys(extremes(given) if given and not callable(given) else ()):
+            if condition.fluid:
+                case.coolant_of(condition.fluid, temperature).require(temperature, f"{key}.temperature")
+            # The far face of a solid may be hotter than the coolant could be, and a wall may be the other coolant's.
+            elif condition.type == "inlet" or not (
+                several or (through_solid and condition.type == "wall" and temperature > reference)
+            ):
                 case.coolant.require(temperature, f"{key}.temperature")
         ambient = condition.ambient_temperature
-        if ambient and ambient < _COLDEST_AMBIENT < reference:
+        if isinstance(ambient, float) and ambient < _COLDEST_AMBIENT < reference:
             remedy = f'a bare number is in kelvin; write "{ambient:g} degC" if you meant Celsius'
             raise Fault(f"{key}.ambient_temperature", remedy, ambient)
-    case.coolant.require(reference, "the mean of the boundaries' temperatures")
+    if case.reference_values and not several:
+        case.coolant.require(reference, "the mean of the boundaries' temperatures")
+
+
+def _require_level(case: Case) -> None:
+    """Only a driven flow of constant properties, without heat, can do without any temperature."""
+    if case.reference_values:
+        return
+    walls, physics = case.conditions().values(), case.physics
+    driven = physics.sources or any(wall.velocity for wall in walls)
+    heated = physics.viscous_heating or any(wall.heat_flux or wall.power for wall in walls)
+    heated = heated or any(solid.heat_source for solid in case.solid.values())
+    heated = heated or any(source.equation == "energy" for source in physics.sources)
+    if not driven or heated or not case.fluid.coolant(physics.pressure).constant:
+        raise Fault(
+            "boundary",
+            "nothing sets the temperature, so there is no steady state; "
+            "add an inlet, or give a wall a temperature or an ambient_temperature",
+        )
 
 
 def _axial_tables(case: Case) -> None:
@@ -127,7 +158,7 @@ def _named_walls(case: Case) -> None:
     if not isinstance(case.geometry, Jacket) and "heater" not in case.geometry.boundary_names:
         return
     subject = "a jacket" if isinstance(case.geometry, Jacket) else "a channel with a heater"
-    if not case.physics.turbulence:
+    if not case.physics.turbulence and not isinstance(case.geometry, Jacket):
         raise Fault("physics.turbulence", f'{subject} is solved for turbulent flow only; write "rng-k-epsilon"')
     if case.report.stations:
         raise Fault("report.stations", f"{subject} has no stations; remove them", case.report.stations)
@@ -157,9 +188,16 @@ def _boiling(case: Case) -> None:
         raise Fault("physics.pressure", remedy, physics.pressure)
     boils = curve(physics.pressure).temperature
     for key, condition in case.keyed_conditions.values():
-        if condition.type == "inlet" and extremes(condition.temperature or 0.0)[1] > boils:
+        if condition.type == "inlet" and isinstance(condition.temperature, float) and condition.temperature > boils:
             remedy = f"the coolant must enter as a liquid, below {boils:.5g} K; lower this, or raise physics.pressure"
             raise Fault(f"{key}.temperature", remedy, condition.temperature)
+
+
+def _second_coolants(case: Case) -> None:
+    inlets = [(key, condition) for key, condition in case.keyed_conditions.values() if condition.type == "inlet"]
+    if inlets and all(condition.fluid for _, condition in inlets):
+        remedy = "[fluid] would fill no region; give one inlet's coolant as [fluid], and remove its own"
+        raise Fault(f"{inlets[0][0]}.fluid", remedy)
 
 
 def _sensitivities(case: Case) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -9,18 +10,23 @@ from typing import Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from femflow.case import consistency
-from femflow.case.axial import extremes, with_tables_fitted
+from femflow.case.axial import AxialTable, extremes, with_tables_fitted
 from femflow.case.conditions import Boundary, Inlet, Solid, Wall
 from femflow.case.fluid import Fluid
 from femflow.case.geometry import Geometry, Mesh, Passage
 from femflow.case.overrides import look_up, with_changes
+from femflow.case.own_physics import Parameter
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
 from femflow.case.table import Fault, Table, suggestion
 from femflow.case.units import Whole
+from femflow.case.varying import Varying
 from femflow.materials.coolant import Coolant
 
 FORMAT = 1
+_OWN_PHYSICS = [("physics", "sources"), ("physics", "scalars"), ("physics", "parameters"), ("report", "integrals")]
+#: Of a flow whose temperature nothing sets, and which therefore cannot depend on it.
+_ROOM_TEMPERATURE = 293.15
 
 
 class Case(Table):
@@ -97,32 +103,74 @@ class Case(Table):
 
     @cached_property
     def reference_temperature(self) -> float:
-        """The first inlet's temperature or, without an inlet, the mean of those that the walls set."""
-        levels: list[float] = []
-        for condition in self.conditions().values():
-            temperature = condition.temperature or condition.ambient_temperature
-            if temperature is not None:
-                if condition.type == "inlet":
-                    return extremes(temperature)[0]
-                levels += extremes(temperature)
-        if not levels:
-            raise Fault(
-                "boundary",
-                "nothing sets the temperature, so there is no steady state; "
-                "add an inlet, or give a wall a temperature or an ambient_temperature",
-            )
-        return sum(levels) / len(levels)
+        """The first inlet's temperature; without an inlet an outlet's; and else the mean of the walls'."""
+        given = [value for value in self.reference_values.values() if not callable(value)]
+        levels = [level for value in given for level in extremes(value)]
+        return sum(levels) / len(levels) if levels else _ROOM_TEMPERATURE
+
+    @property
+    def reference_values(self) -> dict[str, float | AxialTable | Varying]:
+        """The temperatures that `reference_temperature` is the mean of, by the names of their boundaries."""
+        conditions = self.conditions().items()
+        for kind in ("inlet", "outlet", "wall"):
+            own = [(name, c) for name, c in conditions if c.type == kind and not c.fluid]
+            levels = {name: c.temperature or c.ambient_temperature for name, c in own}
+            if given := [(name, level) for name, level in levels.items() if level is not None]:
+                return dict(given if kind == "wall" else given[:1])
+        return {}
+
+    def referred_to(self, temperature: float) -> Self:
+        """The same case with this reference temperature. A formula's mean is known only once there is a mesh."""
+        case = copy.copy(self)
+        vars(case)["reference_temperature"] = temperature
+        return case
+
+    def filled_with(self, coolant: Coolant, entering: float) -> Self:
+        """The same case as an inlet's own coolant sees it, for the checks on that coolant."""
+        case = self.referred_to(entering)
+        vars(case)["coolant"] = coolant
+        return case
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """`physics.parameters`, and the defaults of the sources and integrals where these agree."""
+        defaults: dict[str, set[Parameter | None]] = {}
+        for own in (*self.physics.sources, *self.report.integrals):
+            for name, value in own.parameters.items():
+                defaults.setdefault(name, set()).add(value)
+        agreed = {name: next(iter(values)) for name, values in defaults.items() if len(values) == 1}
+        return {name: value for name, value in agreed.items() if value is not None} | self.physics.parameters
 
     @cached_property
     def coolant(self) -> Coolant:
         """The coolant's properties as functions of temperature."""
-        coolant = self.fluid.coolant(self.physics.pressure, self.reference_temperature)
-        return coolant.held_at(self.reference_temperature) if self.physics.properties == "inlet" else coolant
+        return self.coolant_of(self.fluid, self.reference_temperature)
+
+    def coolant_of(self, fluid: Fluid, entering: float) -> Coolant:
+        """The same for any of the case's fluids, which enters at this temperature."""
+        coolant = fluid.coolant(self.physics.pressure, entering)
+        return coolant.held_at(entering) if self.physics.properties == "inlet" else coolant
 
     @property
     def tolerance(self) -> float:
         """`solver.tolerance`, or else the default. A turbulence model is itself uncertain by several per cent."""
-        return self.solver.tolerance or (0.01 if self.physics.turbulence else self.geometry.default_tolerance)
+        return self.solver.tolerance or self._default_tolerance
+
+    @property
+    def _default_tolerance(self) -> float:
+        return 0.01 if self.physics.turbulence else self.geometry.default_tolerance
+
+    @property
+    def refines_mesh(self) -> bool:
+        """Whether an imported mesh is refined: `solver.refine`, or else whether a tolerance of one's own is set."""
+        if "refine" in self.solver.model_fields_set or self.geometry.boundary_names:
+            return self.solver.refine
+        return self.has_own_tolerance
+
+    @property
+    def has_own_tolerance(self) -> bool:
+        """Whether the tolerance is another than the default. A stored case states even the default."""
+        return self.tolerance != self._default_tolerance
 
     @property
     def passage(self) -> Passage:
@@ -142,5 +190,10 @@ class Case(Table):
     def to_dict(self) -> dict[str, Any]:
         """The case in SI units with its defaults filled in, ready for JSON. `from_dict` reads it back."""
         content = super().to_dict()
-        content["solver"] = {"tolerance": self.tolerance, **content["solver"]}
+        content["solver"] = {"tolerance": self.tolerance, **content["solver"], "refine": self.refines_mesh}
+        if "max_unknowns" not in self.solver.model_fields_set:  # its default depends on the method
+            del content["solver"]["max_unknowns"]
+        for table, key in _OWN_PHYSICS:
+            if not content[table][key]:
+                del content[table][key]
         return content

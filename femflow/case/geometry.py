@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Annotated, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_validator, model_validator
 
@@ -13,12 +13,22 @@ from femflow.case.table import CasePath, Fault, Table, choice, shown, suggestion
 from femflow.case.units import Conductivity, Distance, Length, Positive, Whole
 from femflow.errors import InputError
 
+#: Every shape, by its `kind`.
+KINDS: dict[str, type[Shape]] = {}
+
 
 class Shape(Table):
-    """What every geometry has."""
+    """What every geometry has. A subclass with a `kind` is a geometry that a case can name."""
 
     place = "geometry"
     default_tolerance: ClassVar[float] = 0.001
+    if TYPE_CHECKING:
+        kind: str
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        if "kind" in cls.model_fields:
+            KINDS.setdefault(cls.model_fields["kind"].default, cls)
 
     @property
     def boundary_names(self) -> tuple[str, ...]:
@@ -186,7 +196,7 @@ class Cavity(Shape):
 
 
 class Jacket(Shape):
-    """An engine's water jacket, with the boundaries `inlet`, `outlet`, `liner`, `head` and `wall`. For turbulent flow.
+    """An engine's water jacket, with the boundaries `inlet`, `outlet`, `liner`, `head` and `wall`.
 
     The coolant enters the block at one end, flows round the liners, rises through the gasket, and leaves the
     head's gallery at the other end.
@@ -279,9 +289,6 @@ class Mesh(Shape):
 
 
 Passage = Tube | Plates | Coil | Channel
-KINDS: dict[str, type[Shape]] = {
-    shape.model_fields["kind"].default: shape for shape in (Tube, Plates, Coil, Channel, Cavity, Jacket, Mesh)
-}
 
 
 def _by_kind(content: object) -> object:
@@ -297,4 +304,4 @@ def _by_kind(content: object) -> object:
     return KINDS[kind].from_dict(content)
 
 
-Geometry = SerializeAsAny[Annotated[Passage | Cavity | Jacket | Mesh, BeforeValidator(_by_kind)]]
+Geometry = SerializeAsAny[Annotated[Shape, BeforeValidator(_by_kind)]]

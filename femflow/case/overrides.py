@@ -96,7 +96,7 @@ def _changed(node: Any, changes: list[tuple[tuple[str, ...], Any]], above: tuple
         keys[name] = _changed(keys.get(name), own, (*above, name))
         if keys[name] is None:
             del keys[name]
-        else:
+        elif above != ("physics", "parameters"):  # their names are the user's own
             for other in _DISPLACED.get(name, set()) - set(below):
                 keys.pop(other, None)
     return keys
@@ -144,6 +144,8 @@ def look_up(table: Table, key: str) -> tuple[Any, str]:
             path = path[1:]
             continue
         keys = dict(node) if isinstance(node, Table | Mapping) else {}
+        if above == ("physics", "parameters"):  # with the defaults of the functions that take them
+            keys = getattr(table, "parameters", keys)
         name = _spelling(path[0], keys, above)
         if name not in keys:
             remedy = suggestion(path[0], keys) if keys else f"the case has no table {'.'.join(above)}"

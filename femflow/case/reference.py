@@ -10,7 +10,21 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from femflow.case import Boundary, Case, Fluid, Inlet, Particles, Physics, Report, Rheology, Solid, Solver, Sweep, Wall
+from femflow.case import (
+    Boundary,
+    Case,
+    Fluid,
+    Inlet,
+    Particles,
+    Physics,
+    Report,
+    Rheology,
+    Scalar,
+    Solid,
+    Solver,
+    Sweep,
+    Wall,
+)
 from femflow.case.geometry import KINDS
 from femflow.case.overrides import unit_in
 from femflow.case.settings import MAX_STATIONS
@@ -33,6 +47,7 @@ keys: `[inlet]` is `femflow.Inlet`, and `[geometry]` with `kind = "tube"` is `fe
 | `"data/flux.csv"` | A path starts from the case file's folder |
 | `{{ position = [0, "0.3 m"], value = [0, "30 kW/m^2"] }}` | An axial table: straight lines between the points, which must cover the length |
 | `{{ table = "flux.csv" }}` | The same from a [file](tables.md) of two columns, with units in the headings: `x [mm]`, `q [kW/m^2]` |
+| `{{ formula = "300 + 10*sin(2*pi*x/0.1)" }}` | A [formula](conditions.md#formulas-and-functions) in x, y, z and t, in SI units. In Python, also a function of those four arrays |
 
 Names of kinds, choices, models and boundaries match in any letter case. An unknown key is an error. The file may be
 in UTF-8, UTF-16 or a Windows code page, and at most 1 MB long unless `{LIMIT_VARIABLE}` allows more. A case
@@ -49,6 +64,7 @@ TABLES: dict[str, type[Table]] = {
     "`[boundary.NAME]`": Boundary,
     "`[solid.NAME]`": Solid,
     "`[physics]`": Physics,
+    "`[[physics.scalars]]`": Scalar,
     "`[solver]`": Solver,
     "`[report]`": Report,
     "`[sweep]`": Sweep,
@@ -63,7 +79,7 @@ def page() -> str:
 def _section(heading: str, table: type[Table]) -> str:
     fields = {key: field for key, field in table.model_fields.items() if field.description}
     if table is Boundary:
-        fields = {"type": fields["type"]}
+        fields = {key: fields[key] for key in ("type", "fluid")}
     rows = [_row(key, fields[key]) for key in sorted(fields, key=lambda key: not fields[key].is_required())]
     summary = inspect.cleandoc(table.__doc__ or "").partition("\n\n")[0]
     head = ["| key | unit | default | meaning |", "|---|---|---|---|"]

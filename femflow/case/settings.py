@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool, field_validator
 
 from femflow.case import closures
+from femflow.case.own_physics import FUNCTIONS_WRITER, Integral, Parameter, Scalar, Source, list_of, read_parameters
 from femflow.case.table import CasePath, Fault, Table, choice
 from femflow.case.units import Distance, Fraction, Pressure, Unit, Whole
 from femflow.errors import InputError
@@ -59,6 +60,13 @@ class Physics(Table):
         description="Whether properties follow the temperature or keep their inlet values.",
     )
     viscous_heating: StrictBool = Field(default=False, description="Whether friction heats the coolant.")
+    sources: Annotated[tuple[Source, ...], list_of(Source, '@femflow.source("momentum")'), FUNCTIONS_WRITER] = Field(
+        default=(), description="In Python: [your own terms](own-physics.md) of the equations."
+    )
+    scalars: tuple[Scalar, ...] = Field(default=(), description="Further quantities that the flow carries.")
+    parameters: Annotated[dict[str, Parameter], BeforeValidator(read_parameters)] = Field(
+        default={}, description="Values for the keyword parameters of your sources and integrals, in SI units."
+    )
     turbulence: _Turbulence | None = Field(
         default=None, description="Turbulence model. Without one the flow is laminar."
     )
@@ -99,11 +107,13 @@ class Solver(Table):
         default=None, description="A fixed mesh level, from 1, in place of refinement."
     )
     max_unknowns: Annotated[Whole, Field(ge=1)] = Field(
-        default=2_000_000, description="No mesh with more unknowns is solved."
+        default=2_000_000,
+        description="No mesh with more unknowns is solved. Unless it is set, a passage in 3D stops at 400,000.",
     )
     petsc: dict[str, Any] = Field(default={}, description="PETSc options that override the linear solver's own.")
     refine: StrictBool = Field(
-        default=False, description="Whether to refine an imported mesh as well, for an error estimate."
+        default=False,
+        description="Whether to refine an imported mesh as well, for an error estimate. A `tolerance` turns it on.",
     )
     checkpoint: CasePath | None = Field(default=None, description="Where a long solve keeps its state, to resume from.")
 
@@ -136,6 +146,9 @@ class Report(Table):
     sensitivities: tuple[str, ...] = Field(
         default=(),
         description='Dotted keys, such as `"inlet.reynolds"`, by which to differentiate each quantity.',
+    )
+    integrals: Annotated[tuple[Integral, ...], list_of(Integral, "@femflow.integral"), FUNCTIONS_WRITER] = Field(
+        default=(), description="In Python: [your own integrals](own-physics.md#integrals), which become quantities."
     )
 
     @field_validator("stations", mode="before")

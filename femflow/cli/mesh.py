@@ -81,7 +81,7 @@ def _check(case: Case) -> dict[str, Any]:
 def _export(case: Case, source: Path, out: Path | None) -> dict[str, Any]:
     from femflow.files.ownership import require_replaceable, write_outputs
     from femflow.geometry.imported.export import write_gmsh
-    from femflow.solvers.meshing import built_in_domain
+    from femflow.solvers.exported_mesh import built_in_domain
 
     named = out is not None and out.suffix.lower() == ".msh"
     folder = output_folder(out.parent if out and named else out, source)

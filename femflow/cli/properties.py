@@ -80,13 +80,16 @@ def _option(flag: str, text: str, unit: str) -> float:
 
 def _nominal_shear_rate(setting: Setting) -> float:
     from femflow.case.geometry import Passage
-    from femflow.physics.inflow import inflow
 
     case = setting.case
     if setting.coolant.rheology is None or case is None or not isinstance(case.geometry, Passage):
         return 1.0
-    diameter = case.geometry.hydraulic_diameter
-    return 8 * inflow(case.conditions()["inlet"], case.coolant, case.geometry.flow_area, diameter).velocity / diameter
+    from femflow.geometry.outline import PassageOutline
+    from femflow.physics.conditions import resolve
+    from femflow.physics.passage import PassageFlow
+
+    flow = PassageFlow(resolve(case, PassageOutline(case.geometry)))
+    return 8 * flow.inflow.velocity / flow.diameter
 
 
 def _quantities(coolant: Coolant, T: float, shear_rate: float) -> dict[str, Quantity]:

@@ -13,10 +13,10 @@ import numpy as np
 import ufl
 from numpy.typing import NDArray
 
+from femflow.arrays import Indices
+from femflow.geometry.centre_line import CentreLine
 from femflow.geometry.frames import Frame
 from femflow.parallel import on_root
-
-type Indices = NDArray[np.int32]
 
 
 @dataclass
@@ -43,6 +43,16 @@ class Domain:
     solids: dict[str, Indices] = field(default_factory=dict)
     #: 2 where the mesh is one half of a mirror-symmetric passage: reported areas and flows cover both.
     copies: int = 1
+    #: Where the mesh is drawn in the coordinates (s, y, z) of a passage, or (y, z) of its section: the centre line.
+    centre_line: CentreLine | None = None
+    #: The boundaries that lie between the fluid and a solid.
+    interfaces: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def lines_wall(self) -> bool:
+        """Whether the only solid is a passage's wall, whose outer face is the boundary of the same name."""
+        return list(self.solids) == ["wall"] and "wall" in self.boundaries and not self.interfaces
 
     @property
     def comm(self) -> MPI.Intracomm:

@@ -13,8 +13,8 @@ import basix
 import numpy as np
 from numpy.typing import NDArray
 
-type Array = NDArray[np.float64]
-type Mask = NDArray[np.bool_]
+from femflow.arrays import Array
+
 type Nodes = NDArray[np.intp]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import ufl
@@ -16,13 +17,31 @@ class Frame:
     #: Whether a 2D mesh stands for a whole body of revolution, and not for a metre of depth.
     revolved = False
 
-    def __init__(self, mesh: ufl.Mesh) -> None:
-        self.mesh = mesh
+    def __init__(self, mesh: ufl.Mesh, constants: Mapping[str, Expr] | None = None) -> None:
+        self.mesh, self.constants = mesh, constants or {}
 
     @property
     def weight(self) -> Expr:
-        """Physical volume over mesh volume, and physical area over mesh area."""
+        """Physical volume over mesh volume."""
         return 1.0
+
+    @property
+    def area_weight(self) -> Expr:
+        """Physical area over mesh area."""
+        return self.weight
+
+    @property
+    def position(self) -> Expr:
+        """The point, in the case's own coordinates."""
+        return ufl.SpatialCoordinate(self.mesh)
+
+    def to_local(self, vector: Expr) -> Expr:
+        """A vector's components along the frame's axes, from those along the case's."""
+        return vector
+
+    def to_global(self, vector: Expr) -> Expr:
+        """The inverse of `to_local`."""
+        return vector
 
     @property
     def normal(self) -> Expr:
@@ -38,6 +57,15 @@ class Frame:
 
     def divergence(self, u: Expr) -> Expr:
         return ufl.tr(self.velocity_gradient(u))
+
+    def tensor_divergence(self, tensor: Expr, components: int) -> Expr:
+        """∇·σ. Along each axis e it is ∇·(σᵀe) − σ : ∇e, which holds in any frame."""
+        size = range(components)
+        axes = ufl.grad(ufl.SpatialCoordinate(self.mesh))  # the identity, in a form that UFL can differentiate
+        rows = [ufl.as_vector([tensor[i, j] for j in size]) for i in size]
+        return ufl.as_vector(
+            [self.divergence(rows[i]) - ufl.inner(tensor, self.velocity_gradient(axes[i, :])) for i in size]
+        )
 
     def strain(self, u: Expr) -> Expr:
         """ε(u) = (∇u + ∇uᵀ)/2."""

@@ -7,9 +7,19 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-type Array = NDArray[np.float64]
+from femflow.arrays import Array
+
+
+def significant(number: float) -> float:
+    """A number to ten figures. Whatever chooses a mesh or a method goes through this, so round-off never does."""
+    return float(f"{number:.9e}")
+
+
+def subdivided(ends: Array, longest: float) -> Array:
+    """With each interval cut evenly into parts no longer than `longest`."""
+    counts = np.ceil(np.diff(ends) / longest - 1e-9).clip(1).astype(int)
+    return np.interp(np.arange(counts.sum() + 1), np.cumsum([0, *counts]), ends)
 
 
 @dataclass(frozen=True)
@@ -50,10 +60,10 @@ class Grading:
     def blocks(self) -> int:
         return sum(self._segments()[1])
 
-    def lines(self, density: int) -> Array:
-        """The grid lines with `density` cells in each block."""
+    def lines(self, divisions: int) -> Array:
+        """The grid lines with `divisions` cells in each block."""
         ends, blocks = self._segments()
-        counts = [density * count for count in blocks]
+        counts = [divisions * count for count in blocks]
         spans = zip(pairwise(self._stretched(ends)), counts, strict=True)
         targets = np.concatenate([np.linspace(a, b, count, endpoint=False) for (a, b), count in spans])
         low, high = np.zeros_like(targets), np.full_like(targets, self.length)

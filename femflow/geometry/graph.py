@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from femflow.geometry.dual import Array, Nodes, dual, facet_shares, summed
+from femflow.arrays import Array
+from femflow.geometry.dual import Nodes, dual, facet_shares, summed
 from femflow.geometry.overlap import Region
 
 

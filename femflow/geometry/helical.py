@@ -1,100 +1,74 @@
-"""A passage's centre line, and the coordinates that follow it.
-
-A point is X = C(s) + y N(s) + z B(s), with Frenet's tangent T, normal N and binormal B. A vector has its
-components along T, N and B, in that order. A straight passage is the helix without curvature and torsion.
-"""
+"""The frame that follows a passage's centre line. See `centre_line.py` for its axes."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
 import ufl
-from numpy.typing import ArrayLike, NDArray
 
-from femflow.case import Coil, Passage
+from femflow.geometry.centre_line import CentreLine
 from femflow.geometry.frames import Expr, Frame
-
-type Array = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class CentreLine:
-    """A helix that climbs the z axis from (radius, 0, 0), with N towards the axis.
-
-    Without a radius it is the x axis, and (s, y, z) are the global coordinates.
-    """
-
-    radius: float = 0.0
-    #: The rise in one radian.
-    lead: float = 0.0
-    #: 1 for a right-handed helix and −1 for a left-handed one.
-    hand: int = 1
-
-    @classmethod
-    def of(cls, shape: Passage) -> CentreLine:
-        if not isinstance(shape, Coil):
-            return cls()
-        return cls(shape.coil_diameter / 2, shape.pitch / (2 * math.pi), 1 if shape.hand == "right" else -1)
-
-    @property
-    def winding(self) -> float:
-        """Radians in one metre of the line."""
-        return 1 / math.hypot(self.radius, self.lead) if self.radius else 0.0
-
-    @property
-    def curvature(self) -> float:
-        return self.radius * self.winding**2
-
-    @property
-    def torsion(self) -> float:
-        return self.hand * self.lead * self.winding**2
-
-    @property
-    def harmonics(self) -> Array:
-        """The three matrices whose sum, weighted by 1, cos θ and sin θ, has the rows T, N and B."""
-        if not self.radius:
-            return np.array([np.eye(3), np.zeros((3, 3)), np.zeros((3, 3))])
-        level, climb, hand = self.radius * self.winding, self.lead * self.winding, self.hand
-        steady = [[0, 0, climb], [0, 0, 0], [0, 0, hand * level]]
-        cosine = [[0, hand * level, 0], [-1, 0, 0], [0, -climb, 0]]
-        sine = [[-level, 0, 0], [0, -hand, 0], [hand * climb, 0, 0]]
-        return np.array([steady, cosine, sine])
-
-    def axes(self, position: ArrayLike) -> Array:
-        """The rows T, N and B at each distance along the line."""
-        angle = self.winding * np.asarray(position, dtype=float)
-        return np.tensordot(np.stack([np.ones_like(angle), np.cos(angle), np.sin(angle)], -1), self.harmonics, 1)
-
-    def rotate(self, vectors: Array, position: ArrayLike) -> Array:
-        """The global components of vectors that are given along T, N and B."""
-        return (vectors[..., None, :] @ self.axes(position))[..., 0, :]
-
-    def bend(self, points: Array) -> Array:
-        """The global coordinates of points (s, y, z)."""
-        if not self.radius:
-            return points.copy()
-        position = points[..., 0]
-        placed = self.rotate((points - [0, self.radius, 0]) * [0, 1, 1], position)
-        placed[..., 2] += self.lead * self.winding * position
-        return placed
 
 
 class Helical(Frame):
     """The coordinates (s, y, z). A mesh of one section has only (y, z), and on it nothing varies with s."""
 
-    def __init__(self, mesh: ufl.Mesh, curvature: Expr, torsion: Expr) -> None:
-        super().__init__(mesh)
-        self.curvature, self.torsion = curvature, torsion
+    def __init__(self, mesh: ufl.Mesh, constants: Mapping[str, Expr]) -> None:
+        super().__init__(mesh, constants)
+        self.curvature, self.torsion = constants["curvature"], constants["torsion"]
         point = ufl.SpatialCoordinate(mesh)
         self._y, self._z = len(point) - 2, len(point) - 1
         self.y, self.z = point[self._y], point[self._z]
+        self._distance = point[0] if self._y else constants["distance"]
+
+    @staticmethod
+    def constants_of(line: CentreLine) -> dict[str, Any]:
+        """The numbers that place this frame.
+
+        A single section has its `distance` from the inlet, and the `stretch` that gives its mesh the true perimeter.
+        """
+        numbers = {name: getattr(line, name) for name in ("curvature", "torsion", "winding", "radius", "harmonics")}
+        return numbers | {
+            "advance": (0, 0, line.lead * line.winding) if line.radius else (1, 0, 0),
+            "distance": 0.0,
+            "stretch": 1.0,
+        }
 
     @property
     def weight(self) -> Expr:
         """It holds for volumes and for the wall. A section is flat, and its area has no weight."""
         return 1 - self.curvature * self.y
+
+    @property
+    def area_weight(self) -> Expr:
+        """The wall's is the volume's, and the inlet and the outlet are flat."""
+        return (
+            self.weight + self.normal[0] ** 2 * (1 - self.weight)
+            if self._y
+            else self.weight * self.constants["stretch"]
+        )
+
+    @property
+    def normal(self) -> Expr:
+        normal = ufl.FacetNormal(self.mesh)
+        return normal if self._y else ufl.as_vector([0, *normal])
+
+    @property
+    def axes(self) -> Expr:
+        angle = self.constants["winding"] * self._distance
+        return ufl.dot(ufl.as_vector([1, ufl.cos(angle), ufl.sin(angle)]), self.constants["harmonics"])
+
+    @property
+    def position(self) -> Expr:
+        across = ufl.as_vector([0, self.y - self.constants["radius"], self.z])
+        return self.to_global(across) + self._distance * self.constants["advance"]
+
+    def to_local(self, vector: Expr) -> Expr:
+        return self.axes * vector
+
+    def to_global(self, vector: Expr) -> Expr:
+        return self.axes.T * vector
 
     def _derivatives(self, field: Expr, turning: Expr = 0) -> list[Expr]:
         """Along T, N and B. Torsion turns the lines of constant y and z away from T."""
@@ -112,4 +86,4 @@ class Helical(Frame):
 
     def around(self, scalar: Expr) -> Expr:
         """On the wall, the derivative along the section's perimeter."""
-        return self.normal[self._y] * scalar.dx(self._z) - self.normal[self._z] * scalar.dx(self._y)
+        return self.normal[1] * scalar.dx(self._z) - self.normal[2] * scalar.dx(self._y)

@@ -13,6 +13,7 @@ from femflow.case.geometry import Jacket
 from femflow.errors import InputError
 from femflow.geometry.domain import MeshArrays
 from femflow.geometry.gmsh_model import extract, gmsh_model
+from femflow.geometry.grading import significant
 
 #: The lengths of the inlet's pipe and of the outlet's duct, in port diameters.
 _INLET, _OUTLET = 1.5, 2.0
@@ -46,7 +47,7 @@ def cell_count(jacket: Jacket, across: float) -> int:
 
 def jacket_mesh(jacket: Jacket, across: float) -> MeshArrays:
     """With the boundaries `inlet`, `outlet`, `liner`, `head` and `wall`. The block's floor is at z = 0."""
-    lengths = {name: value / jacket.bore for name, value in jacket if isinstance(value, float)}
+    lengths = {name: significant(value / jacket.bore) for name, value in jacket if isinstance(value, float)}
     unit = jacket.model_copy(update=lengths)  # Gmsh's tolerances suit a drawing of size 1
     size = cell_size(unit, across)
     with gmsh_model() as gmsh, _options(gmsh, {"MeshSizeMax": size, "MeshSizeExtendFromBoundary": 0}):

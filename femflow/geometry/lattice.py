@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-type Array = NDArray[np.float64]
+from femflow.arrays import Array
 
 #: Up to this many nodes a dense inverse takes less time than importing scipy.
 _DENSE_LIMIT = 600

@@ -11,8 +11,9 @@ import basix
 import numpy as np
 from numpy.typing import NDArray
 
-from femflow.geometry.domain import Domain, Indices
-from femflow.geometry.dual import Array, Nodes
+from femflow.arrays import Array, Indices
+from femflow.geometry.domain import Domain
+from femflow.geometry.dual import Nodes
 
 #: By dimension and number of corners.
 _CELL_TYPES = {

@@ -12,6 +12,7 @@ import numpy as np
 from femflow.case import Channel, Passage, Plates
 from femflow.geometry.domain import MeshArrays
 from femflow.geometry.gmsh_model import extract, gmsh_model
+from femflow.geometry.grading import significant
 
 #: The radius of the corners of a circle's core, and how far its sides bulge towards a circle.
 _CORE, _BULGE = 0.62, 0.45
@@ -124,9 +125,9 @@ def _side(size: float, shape: Channel, spacing: Spacing) -> tuple[int, float]:
     """The cells and their growth along half a side. On the long side they go on growing as on the short one."""
     growth, aspect = spacing.growth(_depth(shape)), size / 2 / _depth(shape)
     if growth < 1 + 1e-9:
-        return round(spacing.layers * aspect), growth
+        return round(significant(spacing.layers * aspect)), growth
     stretch = 1 + (growth**spacing.layers - 1) * aspect
-    cells = round(math.log(stretch) / math.log(growth))
+    cells = round(significant(math.log(stretch) / math.log(growth)))
     return cells, stretch ** (1 / cells)
 
 

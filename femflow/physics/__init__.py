@@ -1,1 +1,1 @@
-"""Weak forms, one term a function."""
+"""The equations: how a case is read (`conditions`), what a term is (`model`), and the terms themselves (`terms`)."""

@@ -3,11 +3,26 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.materials.rheology import ShearLaw
+from femflow.physics.model import Model
+from femflow.physics.terms import buoyancy, flow, rheology
 
-type Array = NDArray[np.float64]
+_PLAIN = (
+    flow.momentum,
+    flow.pressure,
+    flow.viscous_stress,
+    flow.kinematic_viscosity,
+    flow.open_boundary,
+    flow.backflow,
+)
+_KNOWN = {term.function for term in (*_PLAIN, buoyancy.buoyancy, rheology.power_law, rheology.carreau)}
+
+
+def has_closed_form(model: Model) -> bool:
+    """Whether `developed_profile` holds for a momentum equation, given that its walls are still."""
+    return all(term.function in _KNOWN for term in model["u"].terms)
 
 
 def developed_profile(distance: Array, law: ShearLaw | None, revolved: bool, nominal_rate: float) -> Array:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from femflow.case import Boundary, Case
+from femflow.case import Boundary
 from femflow.errors import InputError
 from femflow.materials.coolant import Coolant
 
@@ -21,16 +21,22 @@ class Inflow:
     density: float
     reynolds: float
     prandtl: float
-    #: What the bulk-mean basis has taken the outlet's temperature to be.
-    outlet_temperature: float = math.nan
 
 
 def inflow(
-    inlet: Boundary, coolant: Coolant, area: float, diameter: float, outlet_temperature: float | None = None
+    inlet: Boundary,
+    coolant: Coolant,
+    area: float,
+    diameter: float,
+    temperature: float,
+    outlet_temperature: float | None = None,
+    velocity: float | None = None,
 ) -> Inflow:
-    """`outlet_temperature` matters to the bulk-mean basis alone; without it the inlet's stands in."""
-    assert isinstance(inlet.temperature, float)
-    temperature = basis_temperature = inlet.temperature
+    """`outlet_temperature` matters to the bulk-mean basis alone; without it the inlet's stands in.
+
+    `velocity` is the mean one, for an inlet whose table does not give the flow rate.
+    """
+    basis_temperature = temperature
     density = basis_density = carried = float(coolant.density(temperature))
     basis = coolant
     if inlet.reynolds_basis == "base-fluid":
@@ -55,45 +61,43 @@ def inflow(
         return carried * velocity * diameter / viscosity(basis, velocity)
 
     if inlet.reynolds is not None:
-        velocity = _invert(reynolds, inlet.reynolds)
+        velocity = _invert(reynolds, inlet.reynolds, "reynolds")
     elif inlet.mass_flow is not None:
         velocity = inlet.mass_flow / (density * area)
     elif inlet.volume_flow is not None:
         velocity = inlet.volume_flow / area
-    else:
-        assert inlet.velocity is not None
+    elif velocity is None:
+        assert isinstance(inlet.velocity, float)
         velocity = inlet.velocity
     per_viscosity = float(coolant.heat_capacity(basis_temperature) / coolant.conductivity(basis_temperature))
     prandtl = viscosity(coolant, velocity) * per_viscosity
     number = reynolds(velocity) if inlet.reynolds is None else inlet.reynolds
-    return Inflow(
-        velocity, density * velocity * area, temperature, density, number, prandtl, outlet_temperature or temperature
-    )
+    return Inflow(velocity, density * velocity * area, temperature, density, number, prandtl)
 
 
-def expected_outlet(case: Case) -> float | None:
-    """A passage's outlet temperature by its heat balance, where the bulk-mean basis needs it and the heat is given."""
-    shape, (inlet, wall) = case.passage, (case.conditions()[name] for name in ("inlet", "wall"))
-    heat = wall.heat_flux * shape.perimeter * shape.length if isinstance(wall.heat_flux, float) else wall.power
-    if inlet.reynolds_basis != "bulk-mean" or heat is None:
-        return None
-    outlet = case.reference_temperature
-    for _ in range(100):
-        entering = inflow(inlet, case.coolant, shape.flow_area, shape.hydraulic_diameter, outlet)
-        outlet, earlier = case.coolant.temperature_at(heat / entering.mass_flow, entering.temperature), outlet
-        if abs(outlet - earlier) < 1e-9:
-            break
-    return outlet
+def velocity_at_pressure(
+    pressure: float, coolant: Coolant, temperature: float, diameter: float, length: float, turbulent: bool
+) -> float:
+    """The mean velocity that a pressure drives through a round tube, by Poiseuille's law or Blasius's."""
+    density = float(coolant.density(temperature))
+
+    def drop(velocity: float) -> float:
+        viscosity = float(coolant.apparent_viscosity(temperature, 8 * velocity / diameter))
+        reynolds = density * velocity * diameter / viscosity
+        friction = 0.316 * reynolds**-0.25 if turbulent else 64 / reynolds
+        return friction * length / diameter * density * velocity**2 / 2
+
+    return _invert(drop, pressure, "pressure")
 
 
-def _invert(reynolds: Callable[[float], float], target: float) -> float:
-    """The velocity at a Reynolds number, by the secant rule on logarithms: one step for a power law."""
-    velocity, value, slope = 1.0, reynolds(1.0), 1.0
+def _invert(function: Callable[[float], float], target: float, key: str) -> float:
+    """The velocity at which a function of it meets a target, by the secant rule on their logarithms."""
+    velocity, value, slope = 1.0, function(1.0), 1.0
     for _ in range(50):
         step = math.log(target / value) / slope
         if abs(step) < 1e-13:
             return velocity
         velocity *= math.exp(step)
-        previous, value = value, reynolds(velocity)
+        previous, value = value, function(velocity)
         slope = max(math.log(value / previous) / step, 1e-2)
-    raise InputError(f"inlet.reynolds = {target:g} fixes no velocity for this fluid; give inlet.velocity instead")
+    raise InputError(f"inlet.{key} = {target:g} fixes no velocity for this fluid; give inlet.velocity instead")

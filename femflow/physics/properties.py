@@ -7,13 +7,13 @@ order of the method, and it keeps the fluid out of the compiled forms: one compi
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.materials.coolant import Coolant
 
-type Array = NDArray[np.float64]
-
-PROPERTIES = ("density", "viscosity", "conductivity", "enthalpy", "buoyant_density")
+PROPERTIES = ("density", "viscosity", "conductivity", "heat_capacity", "enthalpy", "buoyant_density")
+#: Those that follow the temperature even in a fluid of constant properties.
+ALWAYS_VARYING = ("enthalpy", "buoyant_density")
 _STEP = 1e-3  # K
 
 
@@ -35,7 +35,7 @@ def nodal_properties(
         enthalpy = coolant.enthalpy(held, reference) + values.heat_capacity * (temperature - held)
         enthalpy = enthalpy / strength if strength else values.heat_capacity * rise
     excess = coolant.buoyant_density(np.clip(reference + rise, *_reach(coolant)), reference) if buoyant else 0.0
-    return dict(zip(PROPERTIES, [values.density, values.viscosity, values.conductivity, enthalpy, excess], strict=True))
+    return values._asdict() | {"enthalpy": enthalpy, "buoyant_density": excess}
 
 
 def nodal_slopes(

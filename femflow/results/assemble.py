@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from femflow.case import Case
 from femflow.case import unit_of as unit_of_key
 from femflow.materials.statement import state_fluid
-from femflow.results.comparisons import compare
+from femflow.physics.conditions import Conditions
+from femflow.results.comparisons import boiling_warnings, compare
 from femflow.results.estimate import Estimates
 from femflow.results.gas_limits import gas_warnings
-from femflow.results.measures import Measures, unit_of
+from femflow.results.measures import Measures
 from femflow.results.record import Quantity, Record, Station
 
 #: A pressure drop less certain than this gets a warning.
@@ -27,41 +28,61 @@ type Derivatives = Mapping[str, Mapping[str, tuple[float, float | None]]]
 
 
 def assemble(
-    case: Case, levels: Sequence[Measures], errors: Estimates, solver: dict[str, Any], derivatives: Derivatives
+    conditions: Conditions,
+    levels: Sequence[Measures],
+    errors: Estimates,
+    solver: dict[str, Any],
+    derivatives: Derivatives,
 ) -> Record:
     """Refuses a result in which a property of the coolant is not positive."""
-    last = levels[-1]
+    case, last = conditions.case, levels[-1]
 
     def quantities(place: int | str | None, values: Mapping[str, float]) -> dict[str, Quantity]:
-        return {
-            name: _quantity(value, errors.get((place, name)), unit_of(name, last.planar))
-            for name, value in values.items()
-        }
+        return {name: _quantity(value, errors.get((place, name)), last.unit(name)) for name, value in values.items()}
 
-    out_of_range = case.coolant.check(*last.temperature_range) if last.temperature_range else []
-    out_of_range += gas_warnings(case, last)
+    out_of_range = list(_coolant_warnings(conditions, last))
     correlations, doubts = compare(case, last.quantities)
+    warnings = [*conditions.warnings, *last.warnings, *out_of_range, *doubts, *_corner_warning(last, errors)]
     stations = zip(case.report.stations, last.stations, strict=False)
     return Record(
         quantities=quantities(None, last.quantities),
         stations=[Station(position, quantities(i, values)) for i, (position, values) in enumerate(stations)],
         boundaries={name: quantities(name, values) for name, values in last.boundaries.items()},
         balance={name: float(value) for name, value in last.balance.items()},
-        warnings=list(dict.fromkeys([*last.warnings, *out_of_range, *doubts, *_corner_warning(last, errors)])),
+        warnings=list(dict.fromkeys(warnings)),
         case=case.to_dict(),
-        fluid=state_fluid(case.coolant, case.reference_temperature, case.physics.pressure),
+        fluid=_fluids(conditions),
+        definitions={name: words for name, words in last.definitions.items() if name in last.quantities},
         solver=solver,
         versions=dict(versions()),
         refinement=[
             {"cells": int(m.cells), "unknowns": int(m.unknowns), "quantities": _floats(m.quantities)} for m in levels
         ],
-        correlations=correlations,
+        correlations=[] if conditions.extended & {"momentum", "energy"} else correlations,
         sensitivities={
-            key: {name: _quantity(*pair, _per(unit_of(name, last.planar), case, key)) for name, pair in found.items()}
+            key: {name: _quantity(*pair, _per(last.unit(name), case, key)) for name, pair in found.items()}
             for key, found in derivatives.items()
         },
         profile=_profile(last),
     )
+
+
+def _coolant_warnings(conditions: Conditions, measures: Measures) -> Iterator[str]:
+    """Where a coolant leaves the range of its models. A second coolant's are marked with its inlet's key."""
+    for index, own in enumerate(measures.by_coolant or [measures]):
+        case = conditions.case.filled_with(conditions.coolants[index], conditions.references[index])
+        found = case.coolant.check(*own.temperature_range) if own.temperature_range else []
+        key = next((inlet.key for inlet in conditions.inlets.values() if inlet.coolant == index), "")
+        for warning in (*found, *gas_warnings(case, own), *boiling_warnings(case, own.quantities)):
+            yield f"{key}.fluid: {warning}" if index else warning
+
+
+def _fluids(conditions: Conditions) -> dict[str, Any]:
+    """The case's own fluid, and under `inlets` those that inlets bring."""
+    pressure = conditions.case.physics.pressure
+    stated = [state_fluid(*pair, pressure) for pair in zip(conditions.coolants, conditions.references, strict=True)]
+    others = {name: stated[inlet.coolant] for name, inlet in conditions.inlets.items() if inlet.coolant}
+    return stated[0] | ({"inlets": others} if others else {})
 
 
 def _profile(measures: Measures) -> dict[str, NDArray[np.float64]]:

@@ -15,11 +15,10 @@ from femflow.results.record import Comparison
 
 
 def compare(case: Case, quantities: Mapping[str, float]) -> tuple[list[Comparison], list[str]]:
-    """The correlations' values for the run's own quantities, and warnings. Any geometry may warn of boiling."""
-    warnings = _boiling(case, quantities)
+    """The correlations' values for the run's own quantities, and warnings."""
     plain = "heater" not in case.geometry.boundary_names and not quantities.get("boiling_area")
     if not (isinstance(case.geometry, Passage) and plain and quantities.get("mass_flow")):
-        return [], warnings
+        return [], []
     state = conditions(case, quantities)
     basis = 1.0
     if case.report.conductivity_basis == "base-fluid":
@@ -30,7 +29,14 @@ def compare(case: Case, quantities: Mapping[str, float]) -> tuple[list[Compariso
         for name, quantity, value, source in applicable(state)
         if quantity in quantities
     ]
-    return comparisons, model_warnings(state) + warnings
+    return [] if _departs_from_correlations(case) else comparisons, model_warnings(state)
+
+
+def _departs_from_correlations(case: Case) -> bool:
+    """Whether the case has a condition that no correlation knows: slip, a moving wall, or a shaped inlet."""
+    inlet, wall = case.conditions()["inlet"], case.conditions()["wall"]
+    shaped = callable(inlet.velocity) or callable(inlet.temperature)
+    return bool(wall.slip_length or wall.velocity or shaped)
 
 
 def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
@@ -59,7 +65,9 @@ def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
         length_ratio=inf if developed else geometry.length / diameter,
         wall=_wall_kind(case) if heated else None,
         isothermal_perimeter=case.conditions()["wall"].perimeter == "isothermal",
-        developed_inlet=developed or case.conditions()["inlet"].profile == "developed",
+        developed_inlet=developed
+        or case.conditions()["inlet"].profile == "developed"
+        or bool(case.conditions()["inlet"].pressure),
         turbulent=case.physics.turbulence is not None,
         heating=flux >= 0,
         index=_index(coolant),
@@ -118,7 +126,8 @@ def _particles(coolant: Coolant, T: float, peclet_per_metre: float, density: flo
     }
 
 
-def _boiling(case: Case, quantities: Mapping[str, float]) -> list[str]:
+def boiling_warnings(case: Case, quantities: Mapping[str, float]) -> list[str]:
+    """Of a wall above saturation, in any geometry."""
     saturation, wall = case.coolant.saturation_temperature, quantities.get("max_wall_temperature")
     if saturation is None or wall is None or wall <= saturation or case.physics.boiling:
         return []

@@ -7,22 +7,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.case import Case
 from femflow.results.measures import Key, Measures
 
-type Array = NDArray[np.float64]
 type Estimates = dict[Key, float]
 
 _SAFETY = 1.25
 #: A number that the mesh affects at all is no better than the solver's own relative tolerance.
 _ROUND_OFF = 1e-9
-#: The order assumed, on the last two meshes, of a number that feels a singularity.
-_SLOW_ORDER = 0.5
+#: These follow from the input alone, unless they change from mesh to mesh.
+_GIVEN = {"reynolds", "prandtl", "dean", "critical_reynolds", "m_number", "area", "saturation_temperature"}
+#: These do not drive refinement: a log-mean is singular where the outlet nears the wall's mean temperature.
+_PASSIVE = {"nusselt_log_mean", "richardson"}
 
 
-def error_of(values: Sequence[Any], densities: Sequence[float], order: float, last_order: float = 0.0) -> Any:
+def error_of(values: Sequence[Any], fineness: Sequence[float], order: float, last_order: float = 0.0) -> Any:
     """Richardson's error of the last value, or array of values, from each pair of successive values at the given order.
 
     Two values can agree by chance, so the largest of the estimates counts. A lower `last_order` for the last
@@ -30,7 +31,7 @@ def error_of(values: Sequence[Any], densities: Sequence[float], order: float, la
     """
 
     def from_pair(i: int, rate: float) -> Any:
-        first, second = ((densities[-1] / density) ** rate for density in densities[i : i + 2])
+        first, second = ((fineness[-1] / fine) ** rate for fine in fineness[i : i + 2])
         return abs(values[i] - values[i + 1]) / (first - second)
 
     last = len(values) - 2
@@ -38,7 +39,7 @@ def error_of(values: Sequence[Any], densities: Sequence[float], order: float, la
 
 
 def estimate(
-    levels: Sequence[Measures], densities: Sequence[float], order: float, last_order: float = 0.0
+    levels: Sequence[Measures], fineness: Sequence[float], order: float, last_order: float, singular_order: float
 ) -> Estimates:
     """The error of each number of the last mesh. One that a coarser mesh lacks is as uncertain as it is large."""
     tables = [dict(level.items()) for level in levels]
@@ -46,21 +47,33 @@ def estimate(
     keys = [key for key in errors if all(key in table for table in tables)]
     values = [np.array([table[key] for key in keys]) for table in tables]
     singular = [key in levels[-1].singular for key in keys]
-    slow = error_of(values, densities, min(order, 2.0), _SLOW_ORDER)
-    found = np.where(singular, slow, error_of(values, densities, order, last_order))
-    found = np.where(found > 0, np.maximum(found, _ROUND_OFF * np.abs(values[-1])), 0.0)
-    return errors | dict(zip(keys, found.tolist(), strict=True))
+    slow = error_of(values, fineness, min(order, 2.0), singular_order)
+    found = np.where(singular, slow, error_of(values, fineness, order, last_order))
+    floors = _floors(levels[-1], tables[-1])
+    for key, error, *found_on in zip(keys, found.tolist(), *values, strict=True):
+        given = (key[1] in _GIVEN or key == (None, "mass_flow")) and error <= _ROUND_OFF * abs(found_on[-1])
+        errors[key] = max(error, floors[key]) if any(found_on) and not given else 0.0
+    return errors
+
+
+def _floors(measures: Measures, table: dict[Key, float]) -> dict[Key, float]:
+    """The least error of each number. Round-off goes with the largest number of its kind, so a zero has some too."""
+    kinds = {key: next((word for word in ("force", "pressure") if word in key[1].split("_")), key[1]) for key in table}
+    largest = dict(measures.scales)
+    for key, value in table.items():
+        largest[kinds[key]] = max(largest.get(kinds[key], 0.0), abs(value))
+    return {key: _ROUND_OFF * largest[kind] for key, kind in kinds.items()}
 
 
 def profile_errors(
-    levels: Sequence[Measures], densities: Sequence[float], order: float, last_order: float = 0.0
+    levels: Sequence[Measures], fineness: Sequence[float], order: float, last_order: float = 0.0
 ) -> dict[str, Array]:
     """The errors along the last mesh's profile, if all the meshes report it at the same positions."""
     profiles = [level.profile for level in levels]
     if not all(p and np.array_equal(p["position"], profiles[-1]["position"]) for p in profiles):
         return {}
     names = [name for name in profiles[-1] if name != "position" and all(name in p for p in profiles)]
-    return {name: error_of([p[name] for p in profiles], densities, order, last_order) for name in names}
+    return {name: error_of([p[name] for p in profiles], fineness, order, last_order) for name in names}
 
 
 def worst(case: Case, measures: Measures, errors: Estimates) -> tuple[str, float]:
@@ -73,9 +86,10 @@ def worst(case: Case, measures: Measures, errors: Estimates) -> tuple[str, float
     floor = functools.cache(functools.partial(_floor, measures))
     found = ("every quantity", 0.0)
     for (place, name), value in measures.items():
-        if isinstance(place, str) or (place, name) in measures.singular:
+        if isinstance(place, str) or (place, name) in measures.singular or name in _PASSIVE:
             continue
         size = high - low if name.endswith("temperature") else max(abs(value), 0 if place is None else floor(name))
+        size = max(size, measures.scales.get(name, 0.0))
         if size > 0 and errors[place, name] / size > found[1]:
             label = name if place is None else f"{name} at {case.report.stations[place]:g} m"
             found = (label, errors[place, name] / size)

@@ -151,7 +151,7 @@ def _state(case: Case, measures: Measures) -> Iterator[str]:
         )
     sizes = [getattr(case.geometry, name, None) for name in ("diameter", "gap", "width", "height")]
     knudsen = mean_free_path(fluid, pressure) / min(filter(None, sizes), default=np.inf)
-    if knudsen > SLIP_KNUDSEN:
+    if knudsen > SLIP_KNUDSEN and not any(wall.slip_length for wall in case.conditions().values()):
         yield (
             f"The Knudsen number, the gas's mean free path over the passage's size, is {knudsen:.2g}, above "
             f"{SLIP_KNUDSEN:g}: the gas slips at the wall, which this solution leaves out."

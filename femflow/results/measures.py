@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+from femflow.errors import InputError
 
 if TYPE_CHECKING:
     from femflow.results.fields import Fields
@@ -58,6 +61,21 @@ class Measures:
     profile_errors: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     #: The lowest and highest temperature of the fluid, for the range checks.
     temperature_range: tuple[float, float] | None = None
+    #: With several coolants: each one's range, and the numbers that the checks on it read.
+    coolant_ranges: list[tuple[float, float]] = field(default_factory=list)
+    by_coolant: list[Measures] = field(default_factory=list)
+    #: The overall quantities of a user's scalars and integrals, until `join_own` adds them to the others.
+    own: dict[str, float] = field(default_factory=dict)
+    #: By name: a unit that `unit_of` does not know, and the size against which the error of a number near 0 counts.
+    units: dict[str, str] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
+    #: For each overall Nusselt number, the temperature difference that it is on.
+    definitions: dict[str, str] = field(default_factory=dict)
+    #: By inlet, for a flow rate that depends on them: its stream's outlet temperature, and its pressure above that.
+    outlet_temperatures: dict[str, float] = field(default_factory=dict)
+    driving_pressures: dict[str, float] = field(default_factory=dict)
+    #: The boundaries that lie between the fluid and a solid.
+    interfaces: list[str] = field(default_factory=list)
     #: Numbers that feel a singularity: they get a cautious error and do not drive refinement.
     singular: set[Key] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
@@ -66,6 +84,23 @@ class Measures:
     unknowns: int = 0
     #: Builds the fields. It is collective, and is called for the last mesh only.
     fields: Callable[[], Fields] | None = None
+
+    def unit(self, name: str) -> str:
+        return self.units[name] if name in self.units else unit_of(name, self.planar)
+
+    def join_own(self) -> None:
+        """List a user's own quantities after the built-in ones."""
+        for name, value in self.own.items():
+            if name in self.quantities:
+                raise InputError(
+                    f"report.integrals: femflow reports a {name} of its own; give your function another name"
+                )
+            if not math.isfinite(value):
+                raise InputError(
+                    f"report.integrals: {name} has no finite value; look for a division by zero, an overflow, "
+                    "or the root or the logarithm of a negative number"
+                )
+        self.quantities, self.own = self.quantities | self.own, {}
 
     def items(self) -> Iterator[tuple[Key, float]]:
         places: list[tuple[int | str | None, dict[str, float]]] = [(None, self.quantities)]

@@ -4,26 +4,36 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from femflow.case import Case
+from femflow.arrays import Array
+from femflow.case import Case, Coil
+from femflow.correlations import coil, regime
 from femflow.physics.inflow import Inflow
+from femflow.physics.passage import PassageFlow
+from femflow.results import comparisons, transfer
 from femflow.results.measures import Key, Measures
+from femflow.results.totals import FORCES
 
-type Array = NDArray[np.float64]
-
-#: Below this share of the largest temperature difference, a difference is the solver's round-off...
-_NOISE = 1e-7
-#: ...and below this one it is too small to ask a relative tolerance of.
+#: Below this share of the largest temperature difference, a difference is too small to ask a relative tolerance of.
 _FADED = 1e-3
 _CORNER = ["pressure_drop", "friction_factor", "pumping_power"]
 
 
+class ScalarValues(NamedTuple):
+    """Of a user's scalar: its mean weighted by the mass flux, its mean on the wall, and its flux into the fluid."""
+
+    bulk: Array
+    wall: Array
+    flux: Array
+
+
 @dataclass
-class Sections:
+class AxialValues:
     """Values at cross-sections along a passage. Wall values are perimeter means, temperatures are absolute."""
 
     position: Array
@@ -32,9 +42,16 @@ class Sections:
     heat_flux: Array
     pressure: Array
     wall_shear: Array
+    scalars: dict[str, ScalarValues] = field(default_factory=dict)
 
-    def __getitem__(self, rows: slice | NDArray[np.intp]) -> Sections:
-        return Sections(**{name: values[rows] for name, values in vars(self).items()})
+    @property
+    def columns(self) -> dict[str, Array]:
+        """All but the scalars."""
+        return {name: values for name, values in vars(self).items() if name != "scalars"}
+
+    def __getitem__(self, rows: slice | NDArray[np.intp]) -> AxialValues:
+        scalars = {name: ScalarValues(*(part[rows] for part in values)) for name, values in self.scalars.items()}
+        return AxialValues(**{name: values[rows] for name, values in self.columns.items()}, scalars=scalars)
 
 
 @dataclass
@@ -42,38 +59,78 @@ class Passage:
     """What a solver reads off its solution."""
 
     #: From the inlet to the outlet, with a section at every station.
-    profile: Sections
+    profile: AxialValues
     #: Sections at the points of a quadrature rule along the passage, and its weights in metres.
-    samples: Sections
+    samples: AxialValues
     weights: Array
     heat_flow: float
     max_wall_temperature: float
 
 
-def measure_passage(case: Case, inflow: Inflow, passage: Passage) -> Measures:
-    """The overall quantities, the stations and the profile. The solver adds boundaries and balances."""
-    profile = passage.profile
-    span = float(np.abs(profile.wall_temperature - inflow.temperature).max())
-    heated = is_heated(case) and span > 0
-    columns = dict(vars(profile))
-    quantities = _flow_quantities(case, inflow, passage)
-    if heated:
+def measure_passage(flow: PassageFlow, inflow: Inflow, passage: Passage, measures: Measures) -> Measures:
+    """Add the overall quantities, the stations and the profile to measures that have their boundaries."""
+    case, profile = flow.case, passage.profile
+    span = float(np.abs(profile.wall_temperature - inflow.temperature).max()) * flow.heated
+    columns, quantities = profile.columns, _flow_quantities(case, inflow, passage)
+    if span:
         columns |= _local_transfer(case, profile, span)
         quantities |= _heat_quantities(case, inflow, passage, span)
+        isothermal = _isothermal_wall(case) is not None
+        measures.definitions |= transfer.definitions(transfer.LOG_MEAN if isothermal else transfer.MEAN_DIFFERENCE)
+    quantities = _finite(quantities)
+    measures.quantities = quantities | _groups(flow, inflow, passage, quantities) | measures.quantities
     rows = [int(np.abs(profile.position - station).argmin()) for station in case.report.stations]
-    stations = [_finite({name: v[row] for name, v in columns.items() if name != "position"}) for row in rows]
-    singular = _singular(case, profile, rows, span if heated else 0.0)
-    return Measures(_finite(quantities), stations, profile=columns, singular=singular)
+    measures.singular |= _singular(flow, profile, rows, span)
+    measures.profile = columns | _scalar_columns(case, profile, rows, measures)
+    along = {name: values for name, values in measures.profile.items() if name != "position"}
+    measures.stations = [_finite({name: values[row] for name, values in along.items()}) for row in rows]
+    measures.outlet_temperatures["inlet"] = quantities["outlet_temperature"]
+    ends = [measures.boundaries[name]["mean_pressure"] for name in ("inlet", "outlet")]
+    measures.driving_pressures.setdefault("inlet", ends[0] - ends[1])
+    return measures
 
 
-def is_heated(case: Case) -> bool:
-    """Whether a wall exchanges heat, so that a Nusselt number has a meaning."""
-    conditions = case.conditions()
-    wall = conditions["wall"]
-    outside = wall.ambient_temperature if wall.temperature is None else wall.temperature
-    if outside is None:
-        return bool(wall.heat_flux or wall.power)
-    return outside != conditions["inlet"].temperature or case.physics.viscous_heating
+def add_wall_transfer(measures: Measures) -> None:
+    """A passage has one wall, so that wall's coefficient is the overall one."""
+    for own, overall in (("heat_transfer_coefficient",) * 2, ("nusselt", "nusselt_overall")):
+        if overall in measures.quantities:
+            measures.boundaries["wall"][own] = measures.quantities[overall]
+            measures.singular |= {("wall", own)} if (None, overall) in measures.singular else set()
+
+
+def _scalar_columns(case: Case, profile: AxialValues, rows: list[int], measures: Measures) -> dict[str, Array]:
+    """Sherwood's number is given where the wall holds a value: j D/(ρ D_φ (φ_wall − φ_bulk))."""
+    columns: dict[str, Array] = {}
+    diffusivities = {scalar.name: scalar.diffusivity for scalar in case.physics.scalars if scalar.walls}
+    for name, (bulk, wall, flux) in profile.scalars.items():
+        columns |= {f"bulk_{name}": bulk, f"wall_{name}": wall}
+        span = float(np.abs(wall - bulk).max())
+        if name in diffusivities and span:
+            diffusion = case.coolant.density(profile.bulk_temperature) * diffusivities[name]
+            columns[f"sherwood_{name}"] = _ratio(flux, wall - bulk, span) * case.passage.hydraulic_diameter / diffusion
+        for station, row in enumerate(rows):
+            if row == 0 or abs(wall[row] - bulk[row]) < _FADED * span:
+                measures.singular |= {
+                    (station, f"{word}_{name}") for word in ("sherwood", *("bulk", "wall") * (row == 0))
+                }
+    return columns
+
+
+def _groups(flow: PassageFlow, inflow: Inflow, passage: Passage, quantities: dict[str, float]) -> dict[str, float]:
+    """Richardson's ΔT is the wall's over the inlet's where the wall sets it, and else the mean over the bulk's."""
+    groups = {}
+    if flow.conditions.buoyant:
+        wall, bulk = passage.samples.wall_temperature, passage.samples.bulk_temperature
+        fluid = inflow.temperature if flow.wall.temperature is not None else bulk
+        means = [np.average(values, weights=passage.weights) for values in (np.abs(wall - fluid), (wall + fluid) / 2)]
+        groups["richardson"] = flow.richardson(*means)
+    if isinstance(flow.shape, Coil):
+        ratio, state = flow.diameter / flow.shape.coil_diameter, comparisons.conditions(flow.case, quantities)
+        groups["dean"] = inflow.reynolds * math.sqrt(ratio)
+        groups["critical_reynolds"] = regime.critical_reynolds(state)
+        if state.index is not None and coil.M_TABLE[0][0] <= state.index <= 1 and not state.turbulent:
+            groups["m_number"] = coil.m_number(inflow.reynolds, ratio, state.index)
+    return groups
 
 
 def _finite(values: Mapping[str, float]) -> dict[str, float]:
@@ -97,20 +154,19 @@ def _flow_quantities(case: Case, inflow: Inflow, passage: Passage) -> dict[str, 
     }
 
 
-def _nusselt_factor(case: Case, temperature: Array | float) -> Array:
+def nusselt_factor(case: Case, temperature: Array | float) -> Array:
     """D/k, on the conductivity that the report asks for."""
-    coolant = case.coolant.base if case.report.conductivity_basis == "base-fluid" else case.coolant
-    return np.asarray(case.passage.hydraulic_diameter / coolant.conductivity(temperature))
+    return np.asarray(case.passage.hydraulic_diameter / transfer.basis_of(case, case.coolant).conductivity(temperature))
 
 
 def _ratio(flux: Array | float, difference: Array | float, span: float) -> Array:
     """q/ΔT, or NaN where ΔT is round-off."""
-    return flux / np.where(np.abs(difference) > _NOISE * span, difference, np.nan)
+    return flux / np.where(np.abs(difference) > transfer.NOISE * span, difference, np.nan)
 
 
-def _local_transfer(case: Case, sections: Sections, span: float) -> dict[str, Array]:
+def _local_transfer(case: Case, sections: AxialValues, span: float) -> dict[str, Array]:
     coefficient = _ratio(sections.heat_flux, sections.wall_temperature - sections.bulk_temperature, span)
-    nusselt = coefficient * _nusselt_factor(case, sections.bulk_temperature)
+    nusselt = coefficient * nusselt_factor(case, sections.bulk_temperature)
     return {"heat_transfer_coefficient": coefficient, "nusselt": nusselt}
 
 
@@ -127,41 +183,36 @@ def _heat_quantities(case: Case, inflow: Inflow, passage: Passage, span: float) 
     inlet, outlet = inflow.temperature, float(passage.profile.bulk_temperature[-1])
     flux = passage.heat_flow / (shape.perimeter * shape.length)
     difference = samples.wall_temperature - samples.bulk_temperature
-    if (wall := _isothermal_wall(case)) is None:
-        mean_difference = float(weights @ difference)
-    else:
-        mean_difference = _log_mean(wall - inlet, wall - outlet, span)
-    coefficient = float(_ratio(flux, mean_difference, span))
-    factor = float(_nusselt_factor(case, (inlet + outlet) / 2))
+    held = _isothermal_wall(case)
+    wall = held or float(weights @ samples.wall_temperature)
+    log_mean = transfer.log_mean(wall - inlet, wall - outlet, span)
+    coefficient = float(_ratio(flux, log_mean if held else float(weights @ difference), span))
+    factor = float(nusselt_factor(case, (inlet + outlet) / 2))
     return {
         "heat_transfer_coefficient": coefficient,
         "nusselt_overall": coefficient * factor,
         "nusselt_mean": float(weights @ _ratio(samples.heat_flux, difference, span)) * factor,
-        "nusselt_inlet_referenced": float(_ratio(flux, weights @ samples.wall_temperature - inlet, span)) * factor,
+        "nusselt_log_mean": float(_ratio(flux, log_mean, span)) * factor,
+        "nusselt_inlet_referenced": float(_ratio(flux, wall - inlet, span)) * factor,
     }
 
 
-def _log_mean(first: float, last: float, span: float) -> float:
-    if first * last <= 0 or abs(last) <= _NOISE * span:
-        return math.nan
-    return first if first == last else (first - last) / math.log1p((first - last) / last)
-
-
-def _singular(case: Case, profile: Sections, rows: list[int], span: float) -> set[Key]:
+def _singular(flow: PassageFlow, profile: AxialValues, rows: list[int], span: float) -> set[Key]:
     """The numbers that feel the inlet corner, or divide by a temperature difference that has died away."""
+    case = flow.case
     keys: set[Key] = {(None, "nusselt_mean")}
     if span and profile.wall_temperature.argmax() == 0 and _isothermal_wall(case) is None:  # a cooled wall
         keys |= {(None, "max_wall_temperature"), ("wall", "max_temperature")}
     keys |= {("inlet", "max_temperature")}
-    if case.conditions()["inlet"].profile == "uniform":
+    if flow.inlet.uniform:
         keys |= {(None, name) for name in _CORNER} | {("inlet", "mean_pressure")}
-        keys |= {("inlet", "force_x"), ("wall", "force_x"), ("wall", "mean_pressure")}
+        keys |= {(name, force) for name in ("inlet", "wall") for force in FORCES} | {("wall", "mean_pressure")}
     faded = np.abs(profile.wall_temperature - profile.bulk_temperature) < _FADED * span
     if faded[-1] and _isothermal_wall(case) is not None:
-        keys |= {(None, "nusselt_overall"), (None, "heat_transfer_coefficient")}
+        keys |= {(None, name) for name in ("nusselt_overall", "nusselt_log_mean", "heat_transfer_coefficient")}
     for station, row in enumerate(rows):
         if row == 0:
-            keys |= {(station, name) for name in vars(profile)}
+            keys |= {(station, name) for name in profile.columns}
         if row == 0 or faded[row]:
             keys |= {(station, name) for name in ["heat_flux", "heat_transfer_coefficient", "nusselt"]}
     return keys

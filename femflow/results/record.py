@@ -80,6 +80,8 @@ class Record:
     fields: Fields | None = field(default=None, repr=False)
     #: The fluid as it was understood: a `description`, and its properties at the inlet. Early results have none.
     fluid: dict[str, Any] = field(default_factory=dict)
+    #: For each overall Nusselt number, the temperature difference that it is on. Early results have none.
+    definitions: dict[str, str] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Quantity:
         return _look_up(self, name)
@@ -98,6 +100,7 @@ class Record:
             "sensitivities": {key: _plain(values) for key, values in self.sensitivities.items()},
             "refinement": self.refinement,
             **({"fluid": self.fluid} if self.fluid else {}),
+            **({"definitions": self.definitions} if self.definitions else {}),
             "case": self.case,
             "solver": self.solver,
             "versions": self.versions,

@@ -78,6 +78,7 @@ def _record(content: dict[str, Any]) -> Record:
         stations=[Station(entry["position"], quantities(entry["quantities"])) for entry in content["stations"]],
         boundaries={name: quantities(entries) for name, entries in content["boundaries"].items()},
         fluid=dict(content.get("fluid", {})),
+        definitions=dict(content.get("definitions", {})),
         correlations=[Comparison(**entry) for entry in content["correlations"]],
         sensitivities={key: quantities(entries) for key, entries in content["sensitivities"].items()},
         **{name: content[name] for name in ("balance", "warnings", "case", "solver", "versions", "refinement")},

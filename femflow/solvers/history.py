@@ -3,32 +3,40 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Mapping
 
 import numpy as np
 
-from femflow.solvers.laminar import Setting
-from femflow.solvers.newton import Array
+from femflow.arrays import Array
+from femflow.physics.conditions import Conditions
+from femflow.physics.inflow import Inflow
 
 _LENGTH = 6
 #: Cases lie on one path while the cosine between its steps is above this, and the steps are alike in size.
 _STRAIGHT, _UNEVEN = 0.99, 3.5
 
 
-def coordinates(setting: Setting) -> Array:
+def coordinates(conditions: Conditions, inflows: Mapping[str, Inflow]) -> Array:
     """Where a case lies among others: numbers on which its solution depends smoothly."""
-    case = setting.case
-    law = case.coolant.rheology
-    numbers = [*np.log(case.coolant.properties(case.reference_temperature)), law.index if law else 1.0]
-    numbers += [np.log(inflow.velocity) for inflow in setting.inflows.values()]
-    for c in setting.conditions.values():
-        values = (c.heat_flux, c.power, c.heat_transfer_coefficient, c.temperature, c.ambient_temperature)
-        numbers += [np.arcsinh(value) if isinstance(value, float) else 0.0 for value in values]
-    return np.array(numbers)
+    case, law = conditions.case, conditions.coolant.rheology
+    positive = [*conditions.coolant.properties(conditions.reference), *(inflow.velocity for inflow in inflows.values())]
+    positive += [scalar.diffusivity for scalar in case.physics.scalars]
+    others: list[object] = [conditions.reference, *case.parameters.values()]
+    for wall in conditions.walls.values():
+        others += [wall.heat_flux, wall.power, wall.coefficient, wall.temperature, wall.ambient]
+        positive += [wall.slip_length or 1.0]
+    signed = [value if isinstance(value, float) else 0.0 for value in others]
+    return np.concatenate([np.log(positive), [law.index if law else 1.0], np.arcsinh(signed)])
 
 
 class History:
+    """It is true once it has a solution."""
+
     def __init__(self) -> None:
         self._entries: deque[tuple[Array, Array]] = deque(maxlen=_LENGTH)
+
+    def __bool__(self) -> bool:
+        return bool(self._entries)
 
     def add(self, place: Array, state: Array) -> None:
         if self._entries and np.array_equal(place, self._entries[0][0]):

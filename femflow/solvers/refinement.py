@@ -1,4 +1,4 @@
-"""Solve on finer and finer meshes until the estimated errors meet the tolerance."""
+"""The ladder of meshes: solve on finer and finer ones until the estimated errors meet the tolerance."""
 
 from __future__ import annotations
 
@@ -6,38 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from femflow.case import Case
-from femflow.errors import InputError
+from femflow.errors import ConvergenceError
 from femflow.progress import log
 from femflow.results.estimate import Estimates, estimate, profile_errors, worst
 from femflow.results.measures import Measures
-
-
-def density(level: int) -> int:
-    """Cells along an edge of a coarse block at a level: 1, 2, 3, 4, 6, 8, 12, 16, …"""
-    return level if level < 3 else (4 if level % 2 == 0 else 3) * 2 ** ((level - 3) // 2)
-
-
-@dataclass(frozen=True)
-class Ladder:
-    """One problem on a family of meshes, numbered from 1. `solver.resolution` picks one of them."""
-
-    method: str
-    solve: Callable[[int], Measures]
-    #: About how many unknowns a level has, without building it.
-    unknowns: Callable[[int], int]
-    #: The order at which smooth quantities converge.
-    order: float
-    #: In proportion to the number of cells along an edge.
-    density: Callable[[int], float] = density
-    first: int = 1
-    #: A more cautious order for the last two meshes; see `error_of`.
-    last_order: float = 0.0
+from femflow.solvers.method import Method
+from femflow.solvers.size_limit import SizeLimit
 
 
 @dataclass
 class Solution:
-    """What a method hands back: the measures of each mesh, coarsest first, and the errors of the last."""
+    """The measures of each mesh, coarsest first, and the errors of the last."""
 
     method: str
     levels: list[Measures]
@@ -48,55 +27,90 @@ class Solution:
     derivatives: dict[str, dict[str, tuple[float, float | None]]] = field(default_factory=dict)
 
 
-def refine(case: Case, ladder: Ladder) -> Solution:
-    """Climb the ladder. At a fixed resolution there is one solve and no error estimate."""
-    settings = case.solver
-    if settings.resolution is not None:
-        _require_room(case, ladder, settings.resolution)
-        return Solution(ladder.method, [ladder.solve(settings.resolution)], {}, {"resolution": settings.resolution})
-    _require_room(case, ladder, ladder.first + 2)
-    levels: list[Measures] = []
-    history: list[float] = []
-    level = ladder.first
-    while True:
-        levels.append(ladder.solve(level))
-        progress = f"Mesh {level}: {levels[-1].unknowns:,} unknowns"
-        if len(levels) < 3:
-            log.info(progress)
-            level += 1
-            continue
-        densities = [ladder.density(i) for i in range(level - 2, level + 1)]
-        errors = estimate(levels[-3:], densities, ladder.order, ladder.last_order)
-        levels[-1].profile_errors = profile_errors(levels[-3:], densities, ladder.order, ladder.last_order)
-        name, relative = worst(case, levels[-1], errors)
-        log.info(f"{progress}, largest error {relative:.1e} in {name}")
-        if relative <= case.tolerance:
-            break
-        history.append(relative)
-        if obstacle := _obstacle(case, ladder.unknowns(level + 1), history):
-            levels[-1].warnings.append(
-                f"solver.tolerance = {case.tolerance:g} is not met: the error of {name} is {relative:.1e}, "
-                f"and {obstacle}"
-            )
-            break
-        level += 1
-    return Solution(ladder.method, levels, errors, {"resolution": level})
+def refine(method: Method, solve: Callable[[int], Measures]) -> Solution:
+    """`solve` gives a level's measures. A single level has no error estimate."""
+    limit = SizeLimit(method)
+    ladder = _Ladder(method, limit, *limit.levels())
+    for attempts_left in (2, 1, 0):
+        try:
+            return ladder.climb(solve)
+        except ConvergenceError as error:
+            failed = ladder.first + len(ladder.levels)
+            if ladder.levels and method.keeps_last_converged:
+                return ladder.stopped_by(error)
+            too_coarse = method.may_be_too_coarse(error, first=not ladder.levels)
+            if not (attempts_left and too_coarse and ladder.last is None and limit.allows(failed + 3)):
+                raise
+            log.info(f"Mesh {failed} may be too coarse: {error}")
+            ladder = _Ladder(method, limit, failed + 1, None)
+    raise AssertionError
 
 
-def _obstacle(case: Case, unknowns: int, history: list[float]) -> str | None:
-    """Why the next mesh is not worth solving, given the largest relative error of each so far."""
-    if unknowns > case.solver.max_unknowns:
-        return f"a finer mesh would pass solver.max_unknowns = {case.solver.max_unknowns:,}"
-    if len(history) > 3 and history[-1] > 0.7 * min(history[:-3]):
-        return "three finer meshes have not brought it down"
-    return None
+class _Ladder:
+    """The levels from `first` to `last`, or with None as far as the tolerance needs."""
 
+    def __init__(self, method: Method, limit: SizeLimit, first: int, last: int | None) -> None:
+        self.method, self.limit, self.first, self.last = method, limit, first, last
+        self.family, self.case = method.family, method.family.case
+        self.levels: list[Measures] = []
+        self.errors: Estimates = {}
+        #: The largest relative error of each level that has an estimate.
+        self._history: list[float] = []
 
-def _require_room(case: Case, ladder: Ladder, level: int) -> None:
-    limit, needed = case.solver.max_unknowns, ladder.unknowns(min(level, 64))
-    if needed > limit:
-        cause = "an error estimate" if case.solver.resolution is None else f"solver.resolution = {level}"
-        raise InputError(
-            f"{cause} needs at least {needed:,} unknowns here, above the limit solver.max_unknowns = {limit:,}; "
-            "raise that limit or choose a lower solver.resolution"
+    def climb(self, solve: Callable[[int], Measures]) -> Solution:
+        while True:
+            level = self.first + len(self.levels)
+            self.levels.append(solve(level))
+            progress = f"Mesh {level}: {self.levels[-1].unknowns:,} unknowns"
+            if len(self.levels) < self.family.fewest_levels:
+                if level == self.last:
+                    return self._solution()
+                log.info(progress)
+                continue
+            self._estimate(level)
+            name, relative = worst(self.case, self.levels[-1], self.errors)
+            log.info(f"{progress}, largest error {relative:.1e} in {name}")
+            self._history.append(relative)
+            if self.last is not None and level < self.last:
+                continue
+            if relative <= self.case.tolerance or (level == self.last and self.case.solver.resolution == level):
+                return self._solution()
+            if obstacle := self._obstacle(level):
+                self._warn(f": the error of {name} is {relative:.1e}, and {obstacle}")
+                return self._solution()
+
+    def stopped_by(self, error: ConvergenceError) -> Solution:
+        """A finer mesh can resolve an instability that a coarser one damps. Then the last solution stands."""
+        self._warn(
+            f"{'' if self.errors else ' and no error is estimated'}: mesh {self.first + len(self.levels) - 1} "
+            f"converged, but on the next {error}. The real flow may be unsteady."
         )
+        return self._solution()
+
+    def _solution(self) -> Solution:
+        return Solution(self.method.name, self.levels, self.errors, {"resolution": self.first + len(self.levels) - 1})
+
+    def _warn(self, reason: str) -> None:
+        self.levels[-1].warnings.append(f"solver.tolerance = {self.case.tolerance:g} is not met{reason}")
+
+    def _estimate(self, level: int) -> None:
+        last, method = self.levels[-3:], self.method
+        fineness = [self.family.fineness(level - back) for back in reversed(range(len(last)))]
+        orders = method.order if len(last) > 2 else method.last_order, method.last_order
+        self.errors = estimate(last, fineness, *orders, method.singular_order)
+        last[-1].profile_errors = profile_errors(last, fineness, *orders)
+
+    def _obstacle(self, level: int) -> str | None:
+        """Why the next mesh is not worth solving."""
+        family, history, limit = self.family, self._history, self.limit
+        if level == self.last:
+            return "a finer mesh would lower y+ again; set solver.tolerance yourself to go on"
+        if not limit.allows(level + 1):
+            return f"a finer mesh would pass {limit}{family.advice}"
+        if len(history) > 3 and history[-1] > 0.7 * min(history[:-3]):
+            return "three finer meshes have not brought it down"
+        if family.steep and level >= family.usual_level:
+            gain = (family.fineness(limit.finest(level)) / family.fineness(level)) ** self.method.order
+            if history[-1] / gain > self.case.tolerance:
+                return f"meeting it would pass {limit}{family.advice}"
+        return None

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from femflow.case import Case
 from femflow.errors import InputError
+from femflow.physics.conditions import Conditions
+from femflow.physics.terms import read_case
 from femflow.results.estimate import error_of
-from femflow.solvers.laminar import Laminar
-from femflow.solvers.newton import newton
+from femflow.solvers.method import Method
+from femflow.solvers.sequence import Solved
 
 type Values = Mapping[str, float]
 type Derivatives = dict[str, dict[str, tuple[float, float | None]]]
 
 #: Relative nudges: one that leaves a first-order change only, and one that stands out from a solver's tolerance.
 _TINY, _FINITE = 2e-5, 5e-3
-#: How exactly the tangent's linear system is solved, and the correction that counts as round-off.
-_ACCURACY, _EXACT = 1e-4, 1e-12
+#: How exactly the tangent's linear system is solved.
+_ACCURACY = 1e-4
 
 
 def nudged(case: Case, key: str, share: float = _TINY) -> tuple[Case, float]:
@@ -26,40 +29,41 @@ def nudged(case: Case, key: str, share: float = _TINY) -> tuple[Case, float]:
     return case.updated({key: value + step}), step
 
 
-def tangents(
-    problem: Laminar, cases: Mapping[str, tuple[Case, float]], load: Callable[[Case], None], read: Callable[[], Values]
-) -> dict[str, dict[str, float]]:
-    """By each key, the change of the solution from J dx = −dF, with the Jacobian that the solve has factorised.
+def by_tangents(method: Method, solved: Sequence[Solved]) -> Derivatives:
+    """The change of the solution from J dx = −dF, with the Jacobian that the solve has factorised.
 
-    `load` puts a nudged case into the forms, which gives dF, and `read` the quantities of the present state.
+    The last two meshes give each derivative its error. A key that moves the mesh, that adds a term, or that would need
+    the flow rate iterated again is left out.
     """
-    case = problem.setting.case
-
-    def settle(reduction: float) -> Values:
-        for system in problem.systems:
-            newton(system, _EXACT, reduction=reduction)
-        problem.update_properties()
-        return read()
-
-    base = settle(0.0)
-    state, found = problem.state, {}
-    for key, (changed, step) in cases.items():
-        load(changed)
-        moved = settle(_ACCURACY)
-        found[key] = {name: (moved[name] - value) / step for name, value in base.items() if name in moved}
-        problem.state = state
-    load(case)
-    return found
-
-
-def with_errors(levels: Sequence[Mapping[str, Values]], densities: Sequence[float], order: float) -> Derivatives:
-    """The last mesh's derivatives, with their errors where there is a mesh before it."""
+    conditions = solved[-1].problem.conditions
+    keys = [key for key in conditions.case.report.sensitivities if not key.startswith("geometry")]
+    if not keys or conditions.iterated or not all(method.has_tangents(one.problem) for one in solved):
+        return {}
+    moved = {}
+    for key in keys:
+        case, step = nudged(conditions.case, key)
+        if solved[-1].problem.accepts(changed := read_case(case, conditions.outline)):
+            moved[key] = changed, step
+    levels = [_tangents(one.problem, moved) for one in solved]
+    fineness = [method.family.fineness(one.level) for one in solved]
 
     def error(key: str, name: str) -> float | None:
         values = [level[key][name] for level in levels if name in level[key]]
-        return error_of(values, densities, order) + _ACCURACY * abs(values[-1]) if len(values) > 1 else None
+        return error_of(values, fineness, method.last_order) + _ACCURACY * abs(values[-1]) if len(values) > 1 else None
 
     return {key: {name: (v, error(key, name)) for name, v in found.items()} for key, found in levels[-1].items()}
+
+
+def _tangents(problem: Any, moved: Mapping[str, tuple[Conditions, float]]) -> dict[str, dict[str, float]]:
+    own = problem.conditions
+    base = problem.follow(own, 0.0)
+    state, found = problem.state, {}
+    for key, (conditions, step) in moved.items():
+        values = problem.follow(conditions, _ACCURACY)
+        found[key] = {name: (values[name] - value) / step for name, value in base.items() if name in values}
+        problem.state = state
+    problem.load(own)
+    return found
 
 
 def by_differences(case: Case, keys: Iterable[str], solve: Callable[[Case], Values]) -> Derivatives:

@@ -13,6 +13,7 @@ import numpy as np
 
 from femflow.case import Case
 from femflow.case.closures import Closure, Site
+from femflow.case.settings import BOILING_KEYS
 from femflow.case.table import Table
 from femflow.files.cache import until_changed
 from femflow.files.mesh_dependencies import dependencies
@@ -34,8 +35,12 @@ def fingerprint(case: Case) -> str:
         low, high = case.coolant.limits
         temperatures = np.linspace(max(low, 150), min(high, 750), 1201)
         digest.update(np.hstack(case.coolant.properties(temperatures)).tobytes())
-    for closure in filter(callable, _values(case.physics)):
+    for closure in filter(callable, (getattr(case.physics, key) for key in BOILING_KEYS)):
         digest.update(_sampled(closure))
+    if case.physics.sources or case.report.integrals:
+        from femflow.physics.own_functions import signatures
+
+        digest.update("".join(signatures(case)).encode())
     return digest.hexdigest()[:32]
 
 

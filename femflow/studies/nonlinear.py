@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femflow.errors import ConvergenceError, InputError
+from femflow.files.formula import Formula
 from femflow.files.table import DataTable
-from femflow.studies.formula import Formula
 from femflow.studies.observations import Observations, full_name, observe
 from femflow.studies.regression import Fit, parameter, residual_sources
 

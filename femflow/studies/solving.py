@@ -32,7 +32,7 @@ def start_solver() -> None:
 def solve_alone(case: Case) -> Record:
     from mpi4py import MPI
 
-    from femflow.solvers.solve import solve
+    from femflow.solvers.run import solve
 
     quiet_until = time.monotonic() + _PATIENCE
 

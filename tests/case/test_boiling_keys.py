@@ -31,7 +31,6 @@ HEATED = CHANNEL | {"report.stations": []}
         ("jacket", {"geometry.bore": 78}, "write its unit"),
         ("jacket", {"geometry.hole_diameter": "12 mm"}, "geometry.passage_width"),
         ("jacket", {"geometry.port_diameter": "70 mm"}, "geometry.block_height"),
-        ("jacket", {"physics.turbulence": None, "physics.boiling": None}, "turbulent flow only"),
         ("jacket", {"boundary.head": {"type": "outlet"}}, 'this must be "wall"'),
         ("jacket", {"boundary.liners": {"type": "wall"}}, "did you mean liner?"),
         ("jacket", {"inlet": None}, "this table is missing"),

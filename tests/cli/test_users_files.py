@@ -50,7 +50,7 @@ def contents(folder):
 
 
 def no_solving(monkeypatch):
-    monkeypatch.setattr("femflow.solvers.solve.solve", lambda *_, **__: pytest.fail("it solved before it refused"))
+    monkeypatch.setattr("femflow.solvers.run.solve", lambda *_, **__: pytest.fail("it solved before it refused"))
 
 
 @pytest.mark.parametrize("command", COMMANDS)

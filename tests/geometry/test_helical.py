@@ -6,8 +6,9 @@ import ufl
 from dolfinx import fem, mesh
 
 from femflow.case import Coil, Tube
-from femflow.geometry.helical import CentreLine, Helical
-from femflow.solvers import jit
+from femflow.geometry.centre_line import CentreLine
+from femflow.geometry.helical import Helical
+from femflow.solvers.algebra import jit
 
 POINTS = np.array([[0.3, 0.1, -0.2], [1.7, -0.25, 0.15], [4.0, 0.0, 0.3]])
 
@@ -48,7 +49,9 @@ def test_the_frame_differentiates_as_cartesian_coordinates_do(hand):
     axes = helix.axes(POINTS[:, 0])
 
     cube = mesh.create_unit_cube(MPI.COMM_SELF, 1, 1, 1, mesh.CellType.hexahedron)
-    frame = Helical(cube.ufl_domain(), fem.Constant(cube, helix.curvature), fem.Constant(cube, helix.torsion))
+    frame = Helical(
+        cube.ufl_domain(), {name: fem.Constant(cube, getattr(helix, name)) for name in ("curvature", "torsion")}
+    )
     gradient = frame.velocity_gradient(ufl.as_vector(field(*ufl.SpatialCoordinate(cube))))
     found, weight = (jit.expression(e, POINTS).eval(cube, np.zeros(1, np.int32))[0] for e in (gradient, frame.weight))
     assert found == pytest.approx(axes @ cartesian @ axes.swapaxes(1, 2), abs=1e-7)

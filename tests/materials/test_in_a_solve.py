@@ -37,7 +37,10 @@ def test_a_viscosity_that_cooling_takes_through_zero_is_refused_by_name(solve):
 
 def test_zero_fraction_solves_as_the_base_fluid_and_the_fit_warns(solve):
     zero = solve("nanofluid", {P + "volume_fraction": 0})
-    assert values(zero) == pytest.approx(values(solve("nanofluid", {"fluid.particles": None})), rel=1e-9)
+    found, base = values(zero), values(solve("nanofluid", {"fluid.particles": None}))
+    # The outlet is nearly at the wall's mean temperature, so the log-mean magnifies the solver's last digits.
+    assert found.pop("nusselt_log_mean") == pytest.approx(base.pop("nusselt_log_mean"), rel=1e-7)
+    assert found == pytest.approx(base, rel=1e-9)
     assert sum("does not reduce" in text for text in zero.warnings) == 1
 
 

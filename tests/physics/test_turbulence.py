@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pytest
 
-from femflow.physics.turbulence import MODELS, Eddies, wall_functions
+from femflow.physics.turbulence import MODELS, TurbulentState, wall_functions
 
 
 def sheared(eta):
     """Simple shear at η = Sk/ε, with k = 2, ε = 5 and no viscosity."""
     gradient = np.zeros((3, 3, 1))
     gradient[0, 1] = eta * 5 / 2
-    return Eddies(np.array([2.0]), np.array([5.0]), np.zeros(1), gradient, gradient[0, 1])
+    return TurbulentState(np.array([2.0]), np.array([5.0]), np.zeros(1), gradient, gradient[0, 1])
 
 
 def test_the_constants_are_the_published_ones(shared):
@@ -40,7 +40,7 @@ def test_the_realizable_model_gives_no_negative_normal_stress():
     gradient = 30 * np.random.default_rng(0).normal(size=(3, 3, 200))
     gradient -= np.eye(3)[..., None] * np.trace(gradient) / 3
     strain, ones = (gradient + gradient.transpose(1, 0, 2)) / 2, np.ones(200)
-    c_mu = MODELS["realizable-k-epsilon"].c_mu(Eddies(ones, ones, ones, gradient, ones))
+    c_mu = MODELS["realizable-k-epsilon"].c_mu(TurbulentState(ones, ones, ones, gradient, ones))
     assert (2 / 3 - 2 * c_mu * np.linalg.eigvalsh(strain.T)[:, -1]).min() > 0
 
 

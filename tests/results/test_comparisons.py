@@ -3,7 +3,7 @@ import math
 import pytest
 
 from femflow.case import load
-from femflow.results.comparisons import compare, conditions
+from femflow.results.comparisons import boiling_warnings, compare, conditions
 
 FLOW = {"mass_flow": 915 * 0.75e-3 * math.pi * 0.5e-3 / 4, "friction_factor": 0.0722, "outlet_temperature": 315.67}
 HEATED = {**FLOW, "heat_flow": 14.118, "nusselt_mean": 5.01, "nusselt_overall": 4.73, "heat_transfer_coefficient": 5864}
@@ -57,6 +57,6 @@ def test_any_geometry_warns_of_a_wall_above_saturation(data):
         "boundary.left": {"type": "wall", "temperature": 380},
     }
     case = load(data / "plates.toml", changes)
-    comparisons, (warning,) = compare(case, {"max_wall_temperature": 380})
+    (comparisons, _), (warning,) = compare(case, {}), boiling_warnings(case, {"max_wall_temperature": 380})
     assert comparisons == [] and "saturation temperature of 373.12 K" in warning
-    assert compare(case.updated({"physics.pressure": "2 bar"}), {"max_wall_temperature": 380}) == ([], [])
+    assert boiling_warnings(case.updated({"physics.pressure": "2 bar"}), {"max_wall_temperature": 380}) == []

@@ -13,7 +13,7 @@ import femflow as ff
 from femflow.geometry.imported.export import write_gmsh
 from femflow.geometry.imported.source import corners_of
 from femflow.results.fields import Grid, gather_grid
-from femflow.solvers.meshing import built_in_domain
+from femflow.solvers.exported_mesh import built_in_domain
 from femflow.view.subdivision import subdivide
 
 

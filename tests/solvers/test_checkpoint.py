@@ -6,7 +6,7 @@ from drawings import DUCT, INLET, WALL, case_on, strip, written
 
 import femflow as ff
 from femflow.errors import InputError
-from femflow.solvers.blocks import BlockSystem
+from femflow.solvers.algebra.blocks import BlockSystem
 
 HOT = DUCT | {"inlet": INLET | {"velocity": 0.1, "profile": "uniform"}, "wall": WALL | {"temperature": 340.0}}
 

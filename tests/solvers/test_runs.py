@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import femflow as ff
-from femflow.solvers import jit
+from femflow.solvers.algebra import jit
 
 
 def numbers(content):
@@ -128,7 +128,7 @@ def test_new_sizes_numbers_and_fluids_compile_nothing(data, monkeypatch):
 
 
 COMPILE = """
-from femflow.solvers import jit
+from femflow.solvers.algebra import jit
 import dolfinx, logging, ufl
 logging.getLogger("femflow").addHandler(logging.StreamHandler())
 logging.getLogger("femflow").setLevel(logging.INFO)

@@ -10,7 +10,7 @@ import pytest
 from femflow import load_result
 from femflow.case import Case, load
 from femflow.errors import InputError
-from femflow.solvers.solve import solve
+from femflow.solvers.run import solve
 from femflow.studies.earlier_points import earlier_key
 from femflow.studies.fingerprint import fingerprint
 from femflow.studies.fit import fit

@@ -12,6 +12,7 @@ import numpy as np
 from femflow.case import Case
 from femflow.case.geometry import Mesh
 from femflow.errors import InputError
+from femflow.geometry.alignment import plane_normal
 from femflow.geometry.domain import Domain, Indices, MeshArrays, distribute
 from femflow.geometry.frames import Axisymmetric, Frame
 from femflow.geometry.imported import quality
@@ -31,9 +32,6 @@ _MOST_REFINEMENTS = 30
 class ImportedDomain(Domain):
     """Besides those that the case names, the boundaries may have `naming.AXIS` and `naming.INTERFACE`."""
 
-    #: The boundaries that lie between the fluid and a solid.
-    interfaces: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     #: The direction of the flow through the first inlet, if that is flat.
     heading: tuple[float, ...] | None = None
     #: This rank's own cells of each body of fluid without an outlet, where nothing sets the pressure's level.
@@ -74,7 +72,7 @@ def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> Import
     shared = vars(comm.bcast(notes))
     original = np.asarray(domain.mesh.topology.original_cell_index)[domain.owned_cells]
     shared["enclosures"] = [domain.owned_cells[np.isin(original, cells)] for cells in shared["enclosures"]]
-    return ImportedDomain(**vars(domain), **shared)
+    return ImportedDomain(**vars(domain) | shared)
 
 
 def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> Whole:
@@ -126,8 +124,12 @@ def _heading(whole: Whole, names: Names, case: Case) -> tuple[float, ...] | None
     inlet = next((name for name, condition in case.conditions().items() if condition.type == "inlet"), None)
     if inlet is None:
         return None
-    normals = -quality.normals(whole, np.flatnonzero(names.facet_marks == names.boundaries.index(inlet)))
-    return tuple(normals.mean(axis=0).tolist()) if np.ptp(normals, axis=0).max() < 1e-3 else None
+    facets = np.flatnonzero(names.facet_marks == names.boundaries.index(inlet))
+    normals = -quality.normals(whole, facets)
+    if np.ptp(normals, axis=0).max() < 1e-3:
+        return tuple(normals.mean(axis=0).tolist())
+    normal = plane_normal(whole.vertices(facets).reshape(-1, whole.cells.dim))  # small facets feel the rounding
+    return None if normal is None else tuple((normal * np.sign(normal @ normals.sum(axis=0))).tolist())
 
 
 def _refined(whole: Whole, names: Names, halvings: int, straight: bool) -> tuple[MeshArrays, list[Rows]]:

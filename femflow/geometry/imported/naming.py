@@ -17,11 +17,11 @@ from femflow.geometry.imported.contact import JOIN, back_to_back, pieces, requir
 from femflow.geometry.imported.source import Rows
 from femflow.geometry.imported.thin_walls import slit
 from femflow.geometry.imported.whole import ROUND_OFF, Mask, Whole
+from femflow.geometry.outline import INTERFACE
 
 #: The part of the axis that the case does not name.
 AXIS = "(axis)"
 #: The faces between the fluid and the solids that the case does not name.
-INTERFACE = "fluid-solid interface"
 
 
 @dataclass

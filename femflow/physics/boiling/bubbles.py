@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from femflow.geometry.dual import Array
+from femflow.arrays import Array
 from femflow.materials.liquid import Properties
 
 

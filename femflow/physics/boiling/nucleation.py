@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.case.closures import Closure, Site
-from femflow.geometry.dual import Array
 
 
 def tolubinsky_kostanchuk(site: Site) -> Array:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.case.closures import Site, evaluate
-from femflow.geometry.dual import Array
 from femflow.materials.liquid import Properties
 from femflow.materials.saturation import Saturated
 from femflow.physics.boiling.nucleation import Nucleation

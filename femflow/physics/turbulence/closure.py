@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Protocol
 
-from femflow.geometry.dual import Array
+from femflow.arrays import Array
 
 
 @dataclass
-class Eddies:
+class TurbulentState:
     """The local state of the turbulence."""
 
     k: Array
@@ -31,7 +31,7 @@ class Closure(Protocol):
     #: C_μ in a logarithmic layer, for the wall functions.
     equilibrium_c_mu: float
 
-    def c_mu(self, eddies: Eddies) -> Array | float: ...
+    def c_mu(self, eddies: TurbulentState) -> Array | float: ...
 
-    def rates(self, eddies: Eddies) -> tuple[Array, Array]:
+    def rates(self, eddies: TurbulentState) -> tuple[Array, Array]:
         """The gain and the loss of ε, in 1/s. Neither is negative."""

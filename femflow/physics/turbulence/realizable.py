@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from femflow.geometry.dual import Array
-from femflow.physics.turbulence.closure import Eddies
+from femflow.arrays import Array
+from femflow.physics.turbulence.closure import TurbulentState
 
 
 class Realizable:
@@ -15,7 +15,7 @@ class Realizable:
     sigma_k, sigma_epsilon = 1.0, 1.2
     a0, c2 = 4.0, 1.9
 
-    def c_mu(self, eddies: Eddies) -> Array:
+    def c_mu(self, eddies: TurbulentState) -> Array:
         """1/(A₀ + A_s U* k/ε), with U*² = SᵢⱼSᵢⱼ + ΩᵢⱼΩᵢⱼ and A_s = √6 cos(⅓ arccos(√6 W))."""
         gradient = eddies.velocity_gradient
         strain = (gradient + gradient.transpose(1, 0, 2)) / 2
@@ -27,7 +27,7 @@ class Realizable:
         u_star = np.sqrt(np.einsum("ijn,ijn->n", gradient, gradient))
         return 1 / (self.a0 + a_s * u_star * eddies.k / eddies.epsilon)
 
-    def rates(self, eddies: Eddies) -> tuple[Array, Array]:
+    def rates(self, eddies: TurbulentState) -> tuple[Array, Array]:
         """C₁S and C₂ ε/(k + √(νε)), with C₁ = max(0.43, η/(η + 5)) and η = Sk/ε."""
         eta = eddies.strain_rate * eddies.k / eddies.epsilon
         gain = np.maximum(0.43, eta / (eta + 5)) * eddies.strain_rate

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from femflow.geometry.dual import Array
-from femflow.physics.turbulence.closure import Eddies
+from femflow.arrays import Array
+from femflow.physics.turbulence.closure import TurbulentState
 
 
 class Rng:
@@ -14,10 +14,10 @@ class Rng:
     c1, c2 = 1.42, 1.68
     eta0, beta = 4.38, 0.012
 
-    def c_mu(self, eddies: Eddies) -> float:
+    def c_mu(self, eddies: TurbulentState) -> float:
         return self.equilibrium_c_mu
 
-    def rates(self, eddies: Eddies) -> tuple[Array, Array]:
+    def rates(self, eddies: TurbulentState) -> tuple[Array, Array]:
         """(C₁ − R) C_μ η² ε/k and C₂ ε/k, with η = Sk/ε and R = η(1 − η/η₀)/(1 + βη³)."""
         frequency = eddies.epsilon / eddies.k
         eta = eddies.strain_rate / frequency

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from femflow.geometry.dual import Array
+from femflow.arrays import Array
 
 KAPPA, INTERCEPT = 0.41, 5.2
 #: Where the logarithmic law meets u⁺ = y⁺.

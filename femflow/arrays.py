@@ -1,0 +1,9 @@
+"""The kinds of NumPy array that annotations name."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+type Array = NDArray[np.float64]
+type Mask = NDArray[np.bool_]
+#: This rank's numbers of cells, facets or nodes, as DOLFINx holds them.
+type Indices = NDArray[np.int32]

@@ -1,0 +1,100 @@
+"""The meshes of a tube's half-section and of plates, fitted to the flow's own scales."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+from mpi4py import MPI
+
+import numpy as np
+
+from femflow.arrays import Array
+from femflow.case import Case, Plates, Tube
+from femflow.geometry.domain import Domain, distribute
+from femflow.geometry.families.axial_steps import waves
+from femflow.geometry.families.family import RectangleFamily, divisions
+from femflow.geometry.frames import Axisymmetric, Frame
+from femflow.geometry.grading import Grading, significant
+from femflow.geometry.scales import Scales
+from femflow.geometry.slab import slab
+
+#: A longer table is taken as a smooth curve, and only its jumps get grid lines.
+_MOST_TABLE_LINES = 40
+#: How much wider each block is than the one before, as a power of e, along the flow and across it.
+_GROWTH_ALONG, _GROWTH_ACROSS = 1.3, 2.3
+
+
+class StraightMeshes(RectangleFamily):
+    """x runs along the flow. y runs from the axis or the mid-plane, or with `both_plates` from one to the other."""
+
+    def __init__(self, case: Case, comm: MPI.Intracomm, scales: Scales, both_plates: bool) -> None:
+        super().__init__(case, comm)
+        shape = case.geometry
+        assert isinstance(shape, Tube | Plates)
+        self.revolved, self.both_plates = isinstance(shape, Tube), both_plates
+        self.half_width = shape.hydraulic_diameter / (2 if self.revolved else 4)
+        self.along, self._across = _gradings(scales, self.half_width, shape.wall_thickness)
+        thickness = shape.wall_thickness
+        self._wall = Grading(thickness, self.half_width / 4, 1.0, _GROWTH_ACROSS, 0.5) if thickness else None
+
+    @property
+    def key(self) -> Hashable:
+        return self.revolved, self.both_plates, self.along, self._across, self._wall
+
+    def cell_count(self, level: int) -> int:
+        rows = self._across.blocks + (self._wall.blocks if self._wall else 0)
+        return self.along.blocks * rows * (1 + self.both_plates) * divisions(level) ** 2
+
+    def solid_rows(self, level: int) -> tuple[int, int]:
+        """The rows of solid cells below and above the fluid."""
+        rows = self._wall.blocks * divisions(level) if self._wall else 0
+        return rows * self.both_plates, rows
+
+    def lines(self, level: int) -> tuple[Array, Array]:
+        y = self.half_width - self._across.lines(divisions(level))[::-1]
+        if self._wall:
+            y = np.concatenate([y, self.half_width + self._wall.lines(divisions(level))[1:]])
+        return self.along.lines(divisions(level)), np.concatenate([-y[:0:-1], y]) if self.both_plates else y
+
+    def domain(self, level: int) -> Domain:
+        return straight_domain(self.comm, *self.lines(level), self.solid_rows(level), self.revolved)
+
+
+def straight_domain(comm: MPI.Intracomm, x: Array, y: Array, solid_rows: tuple[int, int], revolved: bool) -> Domain:
+    """A tube or plates on these grid lines. Lines that start at y = 0 cover half of the passage."""
+    both = bool(y[0] < -y[-1] / 2)
+    names = {"left": "inlet", "right": "outlet", "top": "wall", "bottom": "wall" if both else "centre"}
+    frame: Any = Axisymmetric if revolved else Frame
+    return distribute(comm, lambda: slab(x, y, names, solid_rows), frame, 1 if revolved or both else 2)
+
+
+def _gradings(scales: Scales, half: float, thickness: float | None) -> tuple[Grading, Grading]:
+    """Along the flow, and by the distance from the wall. They crowd as far as the thinnest layer that counts."""
+    diameter, length, jumps, table = scales.diameter, scales.length, scales.jumps(), scales.wall_profile
+    marks, even = list(scales.stations), 1.0
+    if table and len(table.position) <= _MOST_TABLE_LINES:
+        marks += table.position
+    elif table:
+        marks += [table.position[table.position.index(at) + side] for at, _ in jumps for side in (0, 1)]
+        even = max(even, round(waves(table, 0, length) * length) - len(jumps))
+    reynolds, peclet = _power_of_four(scales.reynolds), _power_of_four(scales.peclet)
+    # A wall held at a temperature draws much of its error from the inlet corner, so that gets finer cells.
+    share, depth = (2e-4, 3) if scales.held_wall else (1e-3, 4)
+    first = min([share * min(length, diameter * max(reynolds, 4)), *filter(None, scales.stations)])
+    first = max(first, 1e-9 * length)
+    thinnest = min([first, *(width for _, width in jumps)])
+    layer = depth * min(math.sqrt(thinnest * diameter / max(reynolds, peclet, 1)), half / 3)
+    # Conduction along the flow makes a layer at the outlet too.
+    upstream = diameter / peclet
+    if thickness:
+        upstream += math.sqrt(_power_of_four(scales.conductivity_ratio) * thickness * diameter) / 2
+    foci = [*jumps, (length, upstream)] if 5e-4 < significant(upstream / length) < 1 else jumps
+    along = Grading(length, first, 2.5, _GROWTH_ALONG, even, tuple(foci), tuple(marks))
+    return along, Grading(half, layer, 2.0, _GROWTH_ACROSS, 0.5)
+
+
+def _power_of_four(number: float) -> float:
+    """The nearest one, so that the neighbours in a sweep share their meshes."""
+    return 4.0 ** round(math.log(number, 4))

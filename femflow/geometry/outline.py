@@ -1,0 +1,67 @@
+"""What must be known of a geometry to read a case on it: which way is up, and where its boundaries lie."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from femflow.arrays import Array
+from femflow.case import Channel, Passage, Plates
+from femflow.geometry.centre_line import CentreLine
+
+#: The faces between the fluid and the solids that the case does not name.
+INTERFACE = "fluid-solid interface"
+
+
+class Outline(Protocol):
+    #: 2 for a geometry that is drawn in the x–y plane.
+    dim: int
+    #: Whether that drawing is turned about the x axis.
+    revolved: bool
+
+    @property
+    def up(self) -> tuple[float, ...] | None:
+        """The direction against which a gravity of one number acts, if there is one."""
+
+    def points_on(self, boundary: str) -> Array:
+        """Points [point, 3] that are spread over a boundary, the same on every rank."""
+
+
+class PassageOutline:
+    """Of a tube, plates, a channel or a coil."""
+
+    revolved = False
+
+    def __init__(self, shape: Passage) -> None:
+        self.shape, self.line = shape, CentreLine.of(shape)
+        self.dim = 2 if isinstance(shape, Plates) else 3
+
+    @property
+    def up(self) -> tuple[float, ...]:
+        return (0.0, 0.0, 1.0) if self.line.radius else (1.0, 0.0, 0.0)
+
+    def points_on(self, boundary: str) -> Array:
+        if boundary not in ("inlet", "outlet"):
+            return self.rings(np.linspace(0, self.shape.length, 101)).reshape(-1, 3)
+        shares = (np.arange(20) + 0.5) / 20
+        shares = shares if self.dim == 2 else np.sqrt(shares)  # so that each ring stands for the same area
+        distances = np.full(len(shares), self.shape.length * (boundary == "outlet"))
+        return self.rings(distances, shares).reshape(-1, 3)
+
+    def rings(self, distances: Array, shares: Array | None = None) -> Array:
+        """Points [distance, point, 3] around the wall, or around these shares of the way to it."""
+        across = self._wall() * (np.ones_like(distances) if shares is None else shares)[:, None, None]
+        along = np.broadcast_to(distances[:, None, None], (*across.shape[:2], 1))
+        return self.line.bend(np.concatenate([along, across], axis=2))
+
+    def _wall(self) -> Array:
+        """The points (y, z) of one section's wall. On a solid wall they are on its outer face."""
+        shape, thickness = self.shape, getattr(self.shape, "wall_thickness", None) or 0.0
+        if isinstance(shape, Plates):
+            return (shape.gap / 2 + thickness) * np.array([[1.0, 0.0], [-1.0, 0.0]])
+        angles = 2 * np.pi * np.arange(13) / 13  # a prime number, which no simple pattern around the wall shares
+        circle = np.column_stack([np.cos(angles), np.sin(angles)])
+        if isinstance(shape, Channel):
+            return circle / np.abs(circle).max(axis=1, keepdims=True) * [shape.height / 2, shape.width / 2]
+        return (shape.diameter / 2 + thickness) * circle

@@ -1,0 +1,228 @@
+"""GMRES for a Jacobian that is too large to factorise, preconditioned one field after the other.
+
+The pressure comes first, from an approximate Schur complement, then the velocity, and then the temperature and the
+scalars. All but the pressure get a multigrid cycle each: from quadratic to linear elements, and then PETSc's GAMG.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
+
+from mpi4py import MPI  # noqa: F401
+
+import dolfinx.fem.petsc
+import numpy as np
+from dolfinx import fem
+from petsc4py import PETSc
+
+from femflow.arrays import Array
+from femflow.solvers.algebra.blocks import Unknown
+from femflow.solvers.algebra.linear import LinearSolver
+
+
+def _under(prefix: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {prefix + name: value for name, value in options.items()}
+
+
+_SMOOTHER = {"ksp_type": "richardson", "ksp_max_it": 1, "pc_type": "bjacobi", "sub_pc_type": "ilu"}
+_GAMG = {
+    "ksp_type": "preonly",
+    "pc_type": "gamg",
+    "pc_gamg_threshold": 0.02,
+    "pc_gamg_aggressive_coarsening": 0,
+    "pc_gamg_coarse_eq_limit": 1000,
+    **_under("mg_levels_", _SMOOTHER),
+}
+_CYCLE = {
+    "ksp_type": "preonly",
+    "pc_mg_type": "kaskade",  # no smoothing on the way down: half the cost, and hardly more iterations
+    "pc_mg_galerkin": "both",
+    **_under("mg_levels_", _SMOOTHER),
+    **_under("mg_coarse_", _GAMG),
+}
+#: Newton's method corrects what is left, so two digits are enough.
+_OUTER = {"ksp_type": "gmres", "ksp_pc_side": "right", "ksp_rtol": 1e-2, "ksp_gmres_restart": 150, "ksp_max_it": 450}
+
+
+class Schur(Protocol):
+    """An approximation of the pressure's Schur complement."""
+
+    def diagonal(self) -> Array: ...
+    def update(self, prefix: str) -> None: ...
+    def solve(self, right: Array) -> Array: ...
+    def destroy(self) -> None: ...
+
+
+class Inverse:
+    """One application of a preconditioner to arrays."""
+
+    def __init__(self, matrix: PETSc.Mat, prefix: str, interpolation: PETSc.Mat | None = None) -> None:
+        self._ksp = PETSc.KSP().create(matrix.comm)
+        self._ksp.setOptionsPrefix(prefix)
+        self._ksp.setOperators(matrix)
+        if interpolation is not None:
+            self._ksp.pc.setType("mg")
+            self._ksp.pc.setMGLevels(2)
+            self._ksp.pc.setMGInterpolation(1, interpolation)
+            interpolation.destroy()
+        self._ksp.setFromOptions()
+        self._ksp.setUp()
+        self._solution, self._right = matrix.createVecs()
+
+    def __call__(self, right: Array) -> Array:
+        self._right.array[:] = right
+        self._ksp.solve(self._right, self._solution)
+        return self._solution.array.copy()
+
+    def destroy(self) -> None:
+        for part in (self._ksp, self._solution, self._right):
+            part.destroy()
+
+
+def times(matrix: PETSc.Mat, values: Array) -> Array:
+    given, found = matrix.createVecs()
+    given.array[:] = values
+    matrix.mult(given, found)
+    product = found.array.copy()
+    given.destroy()
+    found.destroy()
+    return product
+
+
+class KrylovSolver(LinearSolver):
+    """For some of u, p, T and the scalars. Options for one field start with `fieldsplit_u_` and so on.
+
+    `others` names the fields that another system solves for.
+    """
+
+    def __init__(
+        self,
+        matrix: PETSc.Mat,
+        unknowns: Mapping[str, Unknown],
+        schur: Schur | None,
+        overrides: Mapping[str, Any],
+        others: Iterable[str],
+    ) -> None:
+        self._matrix, self._seen = matrix, None
+        self._split = _FieldSplit(matrix, unknowns, schur)
+        self._scaled = PETSc.Mat().createPython(matrix.getSizes(), self._split, comm=matrix.comm)
+        self._scaled.setUp()
+        preset = dict(_OUTER)
+        for name in unknowns:
+            preset |= _under(f"fieldsplit_{name}_", _GAMG if name == "p" else _CYCLE)
+        absent = tuple(f"fieldsplit_{name}_" for name in others)
+        own = {key: value for key, value in overrides.items() if key != "pc_type" and not key.startswith(absent)}
+        super().__init__(self._scaled, preset, own)
+        self.ksp.pc.setType("python")
+        self.ksp.pc.setPythonContext(_Preconditioner(self._split))
+
+    def solve(self, right: Array) -> Array:
+        if self._matrix.stateGet() != self._seen:
+            self._seen = self._matrix.stateGet()
+            self._split.rescale()
+            self._scaled.stateIncrease()  # so that PETSc sets the preconditioner up again
+        return super().solve(self._split.weights * right)
+
+    def destroy(self) -> None:
+        super().destroy()
+        self._scaled.destroy()
+        self._split.free()
+
+
+class _FieldSplit:
+    """The Jacobian with its rows scaled so that their residuals can be compared, and its block triangular inverse."""
+
+    def __init__(self, matrix: PETSc.Mat, unknowns: Mapping[str, Unknown], schur: Schur | None) -> None:
+        self._matrix, self._unknowns, self._schur = matrix, unknowns, schur
+        self._parts, self._sets, start = {}, {}, 0
+        for name, unknown in unknowns.items():
+            self._parts[name] = slice(start, start + unknown.owned)
+            first = matrix.getOwnershipRange()[0] + start
+            self._sets[name] = PETSc.IS().createStride(unknown.owned, first, 1, comm=matrix.comm)
+            self._sets[name].setBlockSize(unknown.space.dofmap.index_map_bs)
+            start += unknown.owned
+        #: The fields in the order in which they are solved, each with the earlier one that drives it, if any.
+        self._drivers = {name: "p" if name == "u" else "u" for name in unknowns if name != "p"}
+        self._blocks: dict[tuple[str, str], PETSc.Mat] = {}
+        self._inverses: dict[str, Inverse] = {}
+        self.weights = np.ones(start)
+
+    def rescale(self) -> None:
+        """A weighted residual is about the energy norm of the error, with each field's as large as the first's."""
+        vector = self._matrix.getDiagonal()
+        diagonal, parts = np.abs(vector.array), self._parts
+        vector.destroy()
+        if self._schur:
+            diagonal[parts["p"]] = self._schur.diagonal()
+        first, *carried = (name for name in parts if name != "p")
+        for name in carried:
+            diagonal[parts[name]] *= self._energy(name, diagonal) / self._energy(first, diagonal)
+        self.weights = 1 / np.sqrt(diagonal)
+
+    def _energy(self, name: str, diagonal: Array) -> float:
+        unknown = self._unknowns[name]
+        squares = (unknown.values**2 + (0.1 * unknown.floor) ** 2) * ~unknown.fixed
+        return float(unknown.space.mesh.comm.allreduce(diagonal[self._parts[name]] @ squares[: unknown.owned]))
+
+    def mult(self, _: PETSc.Mat, given: PETSc.Vec, found: PETSc.Vec) -> None:
+        self._matrix.mult(given, found)
+        found.array[:] *= self.weights
+
+    def update(self, prefix: str) -> None:
+        for name, driver in self._drivers.items():
+            for column in sorted({name, driver} & set(self._sets)):
+                earlier = self._blocks.get((name, column))
+                self._blocks[name, column] = self._matrix.createSubMatrix(self._sets[name], self._sets[column], earlier)
+            if name not in self._inverses:
+                options, coarse = f"{prefix}fieldsplit_{name}_", _from_linear(self._unknowns[name])
+                self._inverses[name] = Inverse(self._blocks[name, name], options, coarse)
+        if self._schur:
+            self._schur.update(f"{prefix}fieldsplit_p_")
+
+    def solve(self, weighted: Array) -> Array:
+        right, found, parts = weighted / self.weights, np.zeros_like(weighted), self._parts
+        if self._schur:
+            found[parts["p"]] = self._schur.solve(right[parts["p"]])
+        for name, driver in self._drivers.items():
+            known = times(self._blocks[name, driver], found[parts[driver]]) if driver in parts else 0.0
+            found[parts[name]] = self._inverses[name](right[parts[name]] - known)
+        return found
+
+    def free(self) -> None:
+        parts: list[Any] = [*self._inverses.values(), *self._blocks.values(), *self._sets.values()]
+        for part in parts + [self._schur] * bool(self._schur):
+            part.destroy()
+
+
+class _Preconditioner:
+    """In the form that PETSc calls."""
+
+    def __init__(self, split: _FieldSplit) -> None:
+        self._split = split
+
+    def setUp(self, pc: PETSc.PC) -> None:
+        self._split.update(pc.getOptionsPrefix())
+
+    def apply(self, _: PETSc.PC, given: PETSc.Vec, found: PETSc.Vec) -> None:
+        found.array[:] = self._split.solve(given.array_r)
+
+
+def _from_linear(unknown: Unknown) -> PETSc.Mat:
+    """Interpolation from linear elements. A fixed entry passes to itself alone, and so stays apart on every level."""
+    size = unknown.space.dofmap.index_map_bs
+    linear = fem.functionspace(unknown.space.mesh, ("P", 1, (size,)) if size > 1 else ("P", 1))
+    matrix = dolfinx.fem.petsc.interpolation_matrix(linear, unknown.space)
+    matrix.assemble()
+    starts, columns, values = matrix.getValuesCSR()
+    at_vertex = values > 0.99
+    free, free_vertices = fem.Function(unknown.space), fem.Function(linear)
+    free.x.array[:] = ~unknown.fixed
+    free_vertices.interpolate(free)
+    matrix.diagonalScale(free.x.petsc_vec, free_vertices.x.petsc_vec)
+    values = np.where(at_vertex, 1.0, matrix.getValuesCSR()[2])
+    kept = values > 1e-6
+    starts = np.concatenate([[0], np.cumsum(kept)])[starts].astype(PETSc.IntType)
+    sparse = PETSc.Mat().createAIJ(matrix.getSizes(), size, csr=(starts, columns[kept], values[kept]), comm=matrix.comm)
+    matrix.destroy()
+    return sparse

@@ -1,0 +1,75 @@
+"""PETSc's linear solvers, by named presets that `solver.petsc` overrides."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+from mpi4py import MPI  # noqa: F401
+
+from petsc4py import PETSc
+
+from femflow.arrays import Array
+from femflow.errors import ConvergenceError, InputError
+
+DIRECT: dict[str, Any] = {
+    "ksp_type": "preonly",
+    "pc_type": "lu",
+    "pc_factor_mat_solver_type": "mumps",
+    "mat_mumps_icntl_14": 100,  # room for the pivoting that a saddle point needs
+}
+_numbers = itertools.count()
+
+
+def require_used(table: PETSc.Options, overrides: Mapping[str, Any]) -> None:
+    """Refuse the options of `solver.petsc` that no solver has read from this table."""
+    if unused := [name for name in overrides if not table.used(table.prefix + name)]:
+        raise InputError(f"solver.petsc: PETSc has no use for {', '.join(unused)}; check the spelling or remove it")
+
+
+class LinearSolver:
+    """Solves with one matrix. PETSc factorises it again whenever it has been assembled again."""
+
+    def __init__(self, matrix: PETSc.Mat, preset: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
+        self.ksp = PETSc.KSP().create(matrix.comm)
+        self.ksp.setOptionsPrefix(f"femflow{next(_numbers)}_")
+        self.ksp.setOperators(matrix)
+        self._options, self._overrides = {**preset, **overrides}, dict(overrides)
+        self._solution, self._right = matrix.createVecs()
+        self._ready = False
+
+    def solve(self, right: Array) -> Array:
+        """The solution for this rank's part of a right-hand side."""
+        self._right.array[:] = right
+        if self._ready:
+            self.ksp.solve(self._right, self._solution)
+        else:
+            self._first_solve()
+        if (reason := self.ksp.getConvergedReason()) < 0:
+            names = {value: name for name, value in vars(PETSc.KSP.ConvergedReason).items() if name.isupper()}
+            raise ConvergenceError(f"the linear solver failed ({names.get(reason, reason)})")
+        return self._solution.array.copy()
+
+    def _first_solve(self) -> None:
+        """Nested solvers read their options as late as this. PETSc's table is global, so they leave it after."""
+        table = PETSc.Options(self.ksp.getOptionsPrefix())
+        for name, value in self._options.items():
+            table[name] = None if value is True else value  # a bare flag
+        try:
+            self.ksp.setFromOptions()
+            self.ksp.solve(self._right, self._solution)
+            require_used(table, self._overrides)
+        except PETSc.Error as error:
+            if not self._overrides:
+                raise
+            detail = str(error).strip().splitlines()[-1]
+            raise InputError(f"solver.petsc = {self._overrides}: PETSc refuses this ({detail})") from None
+        finally:
+            for name in self._options:
+                del table[name]
+        self._ready = True
+
+    def destroy(self) -> None:
+        for part in (self.ksp, self._solution, self._right):
+            part.destroy()

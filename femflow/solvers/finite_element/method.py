@@ -1,0 +1,72 @@
+"""The method `full` for laminar flow: the whole geometry by finite elements."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from femflow.geometry.families.family import MeshFamily, RectangleFamily
+from femflow.geometry.families.straight import StraightMeshes
+from femflow.geometry.families.swept import SweptMeshes
+from femflow.physics.conditions import Conditions
+from femflow.solvers.finite_element.numerics import Numerics
+from femflow.solvers.finite_element.problem import FlowProblem
+from femflow.solvers.method import Method
+
+
+class FiniteElements(Method):
+    """The kind of a family's cells chooses the numerics. Each is imported when it is needed, to keep start-up short."""
+
+    name = "full"
+
+    def __init__(self, family: MeshFamily) -> None:
+        super().__init__(family)
+        if isinstance(family, RectangleFamily):
+            # Cubic elements converge at the fourth order, until a corner slows them to about the second.
+            self.order, self.last_order, self.flow_rate_accuracy = 4.0, 2.25, 1e-5 * family.case.tolerance
+        elif isinstance(family, SweptMeshes):
+            self.order, self.last_order, self.flow_rate_accuracy = 3.0, 3.0, family.case.tolerance / 200
+            self.keeps_last_converged, self.usual_limit = True, 400_000  # about 6 GB
+        else:
+            # Quadratic elements can converge at the fourth order. Corners, and meshes that only just resolve a
+            # boundary layer, bring that down to about the first, and two meshes cannot tell which it is.
+            self.order, self.last_order, self.keeps_last_converged = 2.0, 1.0, True
+
+    def unknowns(self, level: int) -> int:
+        family = self.family
+        fields = family.dim + 1 + len(family.case.physics.scalars)
+        if isinstance(family, RectangleFamily):
+            return family.cell_count(level) * (9 * fields + 4)
+        if isinstance(family, SweptMeshes):
+            return family.cell_count(level) * (8 * fields + 3)
+        counts = family.entity_counts(level)
+        return round(counts[0] + fields * sum(counts))
+
+    def problem(self, level: int, conditions: Conditions) -> FlowProblem:
+        return FlowProblem(self.family.domain(level), conditions, self._numerics(level, conditions))
+
+    def _numerics(self, level: int, conditions: Conditions) -> Numerics[FlowProblem]:
+        family = self.family
+        if isinstance(family, StraightMeshes):
+            from femflow.solvers.finite_element.straight import StraightNumerics
+
+            return StraightNumerics(family, level)
+        if isinstance(family, RectangleFamily):
+            from femflow.solvers.finite_element.rectangles import RectangleNumerics
+
+            return RectangleNumerics(*family.lines(level))
+        if isinstance(family, SweptMeshes):
+            from femflow.solvers.finite_element.swept import SweptNumerics
+
+            return SweptNumerics(family, level, conditions)
+        from femflow.solvers.finite_element.unstructured import UnstructuredNumerics
+
+        return UnstructuredNumerics()
+
+    def has_tangents(self, problem: FlowProblem) -> bool:
+        return problem.numerics.direct
+
+    def details(self, last: FlowProblem, estimated: bool) -> dict[str, Any]:
+        if isinstance(self.family, RectangleFamily | SweptMeshes):
+            return {}
+        details = {"linear_solver": "direct" if last.numerics.direct else "krylov"}
+        return details | ({"error_covers": f"the discretisation, on {self.family.shape_solved}"} if estimated else {})

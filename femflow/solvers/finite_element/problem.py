@@ -1,0 +1,216 @@
+"""Steady laminar flow, heat and scalars on any mesh."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+from mpi4py import MPI  # noqa: F401
+
+import numpy as np
+
+from femflow.arrays import Array
+from femflow.errors import ConvergenceError
+from femflow.geometry.domain import Domain
+from femflow.physics.conditions import Conditions
+from femflow.physics.inflow import Inflow
+from femflow.progress import log
+from femflow.results.measures import Measures
+from femflow.solvers import weak_forms
+from femflow.solvers.algebra.blocks import BlockSystem, Hooks
+from femflow.solvers.algebra.continuation import continuation
+from femflow.solvers.algebra.newton import newton
+from femflow.solvers.checkpoint import Checkpoint
+from femflow.solvers.discretisation import Discretisation
+from femflow.solvers.finite_element.bodies import FluidBodies
+from femflow.solvers.finite_element.inflows import Inflows
+from femflow.solvers.finite_element.numerics import Numerics
+from femflow.solvers.finite_element.resuming import SavedState
+from femflow.solvers.finite_element.wall_checks import require_usable_walls
+
+#: With more unknowns than this, each step is announced.
+_LONG = 50_000
+
+
+class FlowProblem(Discretisation):
+    """One problem for every geometry. `numerics` has what suits the kind of its mesh."""
+
+    def __init__(self, domain: Domain, conditions: Conditions, numerics: Numerics[FlowProblem]) -> None:
+        bodies = FluidBodies(domain, conditions, numerics.connected)
+        super().__init__(domain, bodies.completed(conditions), numerics.scheme(conditions), numerics.degree)
+        self.numerics, self.bodies = numerics, bodies
+        bodies.attach(self)
+        numerics.attach(self)
+        self.inflows = Inflows(self, {name: numerics.inlet(name) for name in conditions.inlets}, bodies.extent)
+        self._systems: dict[tuple[tuple[str, ...], bool], BlockSystem] = {}
+        self._saved: SavedState | None = None
+        #: The share of the nonlinear terms that the present state belongs to.
+        self._reached = 1.0
+        self.load(conditions)
+
+    def accepts(self, conditions: Conditions) -> bool:
+        return super().accepts(self.bodies.completed(conditions))
+
+    def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
+        return self.inflows.at(conditions)
+
+    def load(self, conditions: Conditions) -> None:
+        """Put in every number, and leave the unknowns as they are."""
+        conditions = self.bodies.completed(conditions)
+        inflows, coolant, reference = self.inflows.at(conditions), conditions.coolant, conditions.reference
+        #: The first inlet's hydraulic diameter, or else the fluid's narrowest extent.
+        self.length = next((face.diameter for face in self.inflows.faces.values()), None) or self.bodies.extent()[0]
+        fluid = coolant.properties(reference)
+        speed = max([inflow.velocity for inflow in inflows.values()], default=fluid.diffusivity / self.length)
+        self.inflows.forget()
+        self.put_in(conditions, speed, self.length)
+        self.impose()
+        if any(wall.moves or wall.slip_length for wall in conditions.walls.values()):
+            speed = max(speed, require_usable_walls(self))
+            self.set(speed=speed, nominal_shear_rate=8 * speed / self.length)
+        self.inflows.admit(inflows)
+        rate = 8 * speed / self.length
+        self.u.floor, self.T.floor = speed, 1e-9
+        self.p.floor = fluid.density * speed**2 + coolant.apparent_viscosity(reference, rate) * rate
+        for name in self.model.scalars:
+            self.unknowns[name].floor = 1e-30
+        self.numerics.load()
+        self.update_properties()
+
+    def adapt(self, conditions: Conditions) -> None:
+        """The last solution is scaled to the new flow rate."""
+        before = [inflow.velocity for inflow in self.inflows.current.values()]
+        self.load(conditions)
+        if before:
+            ratio = next(iter(self.inflows.current.values())).velocity / before[0]
+            self.u.values[:] *= ratio
+            self.p.values[:] *= ratio
+
+    def start(self, coarser: FlowProblem | None, checkpoint: Checkpoint | None, level: int) -> None:
+        self._saved = SavedState(checkpoint, self, level) if checkpoint else None
+        saved = self._saved.read() if self._saved else None
+        if saved is None or self.numerics.fitted_to_start:
+            self.numerics.first_guess(coarser)
+        if saved is not None:
+            log.info("Resuming from solver.checkpoint")
+            self.state, self._reached = saved
+
+    def update_properties(self) -> None:
+        super().update_properties()
+        self.inflows.keep_mass_flux()
+        self.numerics.update()
+
+    @property
+    def state(self) -> Array:
+        return np.concatenate([unknown.values for unknown in self.unknowns.values()])
+
+    @state.setter
+    def state(self, vector: Array) -> None:
+        ends = np.cumsum([len(unknown.values) for unknown in self.unknowns.values()])
+        for unknown, values in zip(self.unknowns.values(), np.split(vector, ends[:-1]), strict=True):
+            unknown.values[:] = values
+
+    def system(self, names: tuple[str, ...]) -> BlockSystem:
+        """The equations of these unknowns, which keeps its Jacobian from one solve to the next."""
+        key = names, self.conditions.properties_vary
+        if key not in self._systems:
+            hooks = Hooks(
+                before_residual=self.update_properties if "T" in names else self.numerics.update,
+                before_jacobian=self.update_slopes if "T" in names else lambda: None,
+                add_to_jacobian=functools.partial(self.numerics.complete_jacobian, names),
+                after_jacobian=lambda: self.note_step(f"A Newton step for {', '.join(names)}"),
+            )
+            blocks = [[self.jacobian_block(row, column) for column in names] for row in names]
+            unknowns = [self.unknowns[name] for name in names]
+            self._systems[key] = BlockSystem(unknowns, blocks, functools.partial(self.linear_solver, names), hooks)
+        return self._systems[key]
+
+    def jacobian_block(self, row: str, column: str) -> Any:
+        if row != column and column not in self.depends_on(row):
+            return None
+        spaces = [self.unknowns[row].space, self.unknowns[column].space]
+        return self.kernels.bind(weak_forms.jacobian, row, column, spaces=spaces)
+
+    def linear_solver(self, names: tuple[str, ...], matrix: Any) -> Any:
+        return self.numerics.linear_solver(names, matrix, self.conditions.case.solver.petsc)
+
+    @property
+    def systems(self) -> list[BlockSystem]:
+        """What is solved, in turn. Where the temperature cannot act on the flow, the flow comes first."""
+        return [self.system(names) for names in self.coupled_groups()]
+
+    def note_step(self, progress: str) -> None:
+        """Tell of a long solve's progress, and save its state."""
+        if self.unknown_count > _LONG:
+            log.info(progress)
+        if self._saved:
+            self._saved.write(self._reached)
+
+    def solve(self) -> Measures:
+        self.converge()
+        if self._saved:
+            self._saved.write(1.0)
+        return self.numerics.measures()
+
+    def converge(self) -> None:
+        """Newton's method from the present state and, where that fails, continuation from creeping flow."""
+        self.impose_all()
+        self.require_finite_sources()
+        start, reached = self.state, self._reached
+        try:
+            if reached == 1:
+                self._solve_at(1.0)
+            else:
+                continuation(self, lambda share: self._solve_at(1 - (1 - reached) * (1 - share)))
+        except ConvergenceError as error:
+            if not self.numerics.may_start_again:
+                raise
+            log.info(f"Switching to continuation: {error}")
+            self.state = start
+            continuation(self, self._solve_at)
+        self.bodies.level_pressure()
+        self.update_properties()
+
+    def impose_all(self) -> None:
+        """Put in every value that the conditions fix."""
+        if not self.conditions.thermal:
+            self.T.values[:] = 0
+        self.impose()
+        self.update_properties()
+
+    def _solve_at(self, strength: float) -> None:
+        numerics, self._reached = self.numerics, strength
+        self.set_strength(*numerics.ramp(strength))
+        for system in self.systems:
+            if strength == 1:
+                numerics.approach(system)
+            newton(system, numerics.tolerance if strength == 1 else numerics.rough, numerics.most_jacobians)
+            self.update_properties()
+
+    def solve_under(self, gravity: tuple[float, ...]) -> None:
+        """Solve with another gravity, for a first guess."""
+        own = self.conditions
+        self.load(replace(own, gravity=gravity))
+        self.converge()
+        self.load(own)
+
+    def follow(self, conditions: Conditions, accuracy: float) -> dict[str, float]:
+        """The overall quantities once the solution has followed slightly different conditions, with the last Jacobian.
+
+        The correction falls to `accuracy` of what it was, or with 0 to round-off.
+        """
+        self.load(conditions)
+        self.impose_all()
+        for system in self.systems:
+            newton(system, 1e-12, enough=accuracy)
+            self.update_properties()
+        self.bodies.level_pressure()
+        measures = self.numerics.measures()
+        return measures.quantities | measures.own
+
+    def destroy(self) -> None:
+        """Free the matrices now. Collective."""
+        for system in self._systems.values():
+            system.destroy()
+        self._systems.clear()

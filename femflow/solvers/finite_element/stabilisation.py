@@ -1,0 +1,115 @@
+"""The schemes for rectangles and for unstructured meshes.
+
+Each added term is zero for the exact solution, and zero for a constant test function, so the balances stay exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import ufl
+from dolfinx import fem
+from ufl import dot, inner
+
+from femflow.geometry.frames import Expr
+from femflow.physics.model import Equation, Kind
+from femflow.physics.state import State
+from femflow.solvers.algebra.blocks import Unknown
+from femflow.solvers.weak_forms import Scheme, Writer
+
+#: The grad-div diffusivity over a typical speed and a length: a long cell's, and the distance between nodes.
+_LONG_CELL_PENALTY, _PENALTY = 3.0, 0.3
+
+
+def grad_div(writer: Writer, s: State, diffusivity: Expr) -> ufl.Form:
+    """γ ∇·(ρu) ∇·v, which holds the discrete flow to its mass balance."""
+    return writer.over(diffusivity * s.mass_outflow * writer.frame.divergence(writer.test("u")))
+
+
+def mass_error(writer: Writer, linearised: bool, level: Expr, test: Expr) -> list[ufl.Form]:
+    """The mass balance, tested with φ₁w, where the `level` φ₁ is what the flow carries, in the pressure's space.
+
+    The discrete flow keeps its mass only on average, and without this term each local gain would heat the fluid.
+    """
+    mass = writer.model["p"]
+    return writer.galerkin(mass, writer.state(mass, linearised), level * test, added=True)
+
+
+@dataclass(frozen=True)
+class LongCells(Scheme):
+    """For cells that are hundreds of times as long as a boundary layer is thick.
+
+    Taylor–Hood elements let the flow rate ripple from the inlet corner down the whole passage. Grad-div stops it.
+    """
+
+    def symbols(self, unknowns: Mapping[str, Unknown]) -> dict[str, Any]:
+        return {"cell_length": fem.Function(fem.functionspace(unknowns["p"].space.mesh, ("DG", 0)))}
+
+    def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterable[ufl.Form]:
+        if equation.unknown == "u":
+            s = writer.state(equation, linearised)
+            yield grad_div(writer, s, _LONG_CELL_PENALTY * s.speed * writer.symbols["cell_length"])
+
+
+@dataclass(frozen=True)
+class StreamlineUpwinding(Scheme):
+    """SUPG (Brooks and Hughes 1982), for cells with a high Reynolds or Péclet number.
+
+    It adds an equation's own residual times τ u·∇ of the test function. `metric` is 1/h² in each direction, where h is
+    the distance between nodes.
+    """
+
+    def symbols(self, unknowns: Mapping[str, Unknown]) -> dict[str, Any]:
+        linear = unknowns["p"].space
+        dim = linear.mesh.topology.dim
+        symbols = {"metric": fem.Function(fem.functionspace(linear.mesh, ("DG", 0, (dim, dim))))}
+        symbols["spacing"] = fem.Function(fem.functionspace(linear.mesh, ("DG", 0)))
+        symbols["permeability"] = fem.Function(linear)
+        return symbols | {f"level {name}": fem.Function(linear) for name in list(unknowns)[2:]}
+
+    def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterator[ufl.Form]:
+        name = equation.unknown
+        if name == "p":
+            return
+        # A viscosity that follows the shear here too would make the Jacobian several times as dear.
+        s, test = writer.state(equation, linearised, hold_viscosity=True), writer.test(name)
+        diffusivity = writer.total(equation.of_kind(Kind.DIFFUSIVITY), writer.state(equation, hold_viscosity=True))
+        if name == "u":
+            carrier = s.strength * writer.carrier
+            along = writer.frame.apply(writer.gradient(test), carrier)
+            yield grad_div(writer, s, grad_div_diffusivity(writer))
+        else:
+            carrier, along = s.velocity, dot(s.velocity, writer.gradient(test))
+            yield from mass_error(writer, linearised, writer.symbols[f"level {name}"], test)
+        tau = _time_scale(carrier, diffusivity, writer.symbols["metric"])
+        yield writer.over(tau * inner(_strong_residual(writer, equation, s), along))
+
+
+def grad_div_diffusivity(writer: Writer) -> Expr:
+    """Of `StreamlineUpwinding`."""
+    return _PENALTY * writer.symbols["strength"] * writer.symbols["speed"] * writer.symbols["spacing"]
+
+
+def _time_scale(u: Expr, diffusivity: Expr, metric: Expr) -> Expr:
+    """τ, which is h/2|u| where convection rules and h²/12ν where diffusion does (Shakib 1989)."""
+    return 1 / ufl.sqrt(4 * dot(u, metric * u) + 144 * diffusivity**2 * inner(metric, metric))
+
+
+def _strong_residual(writer: Writer, equation: Equation, s: State) -> Expr:
+    """ρ(u·∇)φ + ∇·(the fluxes) − the sources, in the fluid."""
+    residual, frame = writer.advection(s), writer.frame
+    if (flux := writer.total(equation.of_kind(Kind.FLUX), replace(s, velocity=writer.carrier))) is not None:
+        vector = len(flux.ufl_shape) > 1
+        residual += frame.tensor_divergence(flux, len(s.velocity)) if vector else frame.divergence(flux)
+    source = writer.total(equation.of_kind(Kind.SOURCE), s)
+    return residual if source is None else residual - source
+
+
+def mass_error_slope(writer: Writer, unknown: str) -> ufl.Form:
+    """The derivative of `mass_error` by an unknown's values at the vertices."""
+    change = ufl.TrialFunction(writer.unknown("p").ufl_function_space())
+    slope = writer.symbols["enthalpy slope"] if unknown == "T" else 1.0
+    first, *others = mass_error(writer, False, slope * change, writer.test(unknown))
+    return sum(others, first)

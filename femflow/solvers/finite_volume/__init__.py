@@ -1,0 +1,1 @@
+"""Steady turbulent flow: finite volumes around the vertices of any mesh, with a k-ε model and wall functions."""

@@ -1,0 +1,100 @@
+"""A boiling case on one mesh: the turbulent problem, with a mixture, a boiling wall and a step for the vapour."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from femflow.arrays import Array
+from femflow.errors import ConvergenceError
+from femflow.geometry.domain import Domain
+from femflow.physics.boiling import options
+from femflow.physics.conditions import Conditions
+from femflow.results.measures import Measures
+from femflow.solvers.finite_volume.boiling import report
+from femflow.solvers.finite_volume.boiling.mixture import QUALITY, Mixture
+from femflow.solvers.finite_volume.boiling.profiles import mixing_cup
+from femflow.solvers.finite_volume.boiling.vapour import Vapour
+from femflow.solvers.finite_volume.boiling.wall import BoilingWall
+from femflow.solvers.finite_volume.energy import Energy
+from femflow.solvers.finite_volume.planes import Planes
+from femflow.solvers.finite_volume.problem import Problem
+from femflow.solvers.finite_volume.state import State
+
+#: For the bubbles' frequency in a case without buoyancy.
+_STANDARD_GRAVITY = 9.81
+
+
+class MixtureEnergy(Energy):
+    vapour: Vapour
+
+    def leaving(self, state: State) -> Array:
+        """With the latent heat of the vapour that slips out ahead of the mixture."""
+        ahead = self.vapour.drift_out(state) * self.vapour.latent_heat(state)
+        return super().leaving(state) + ahead / np.where(state.outflow > 0, state.outflow, np.inf)
+
+
+class BoilingProblem(Problem):
+    energy_type = MixtureEnergy
+
+    def __init__(self, domain: Domain, conditions: Conditions, planes: Planes | None) -> None:
+        super().__init__(domain, conditions, planes)
+        graph, case = self.graph, self.case
+        self.state.unknowns[QUALITY] = np.zeros(graph.size)
+        gravity = np.array(self.gravity or np.zeros(graph.dim))
+        weight = gravity[:, None] * case.coolant.density(case.reference_temperature)
+        outlets = self.patches("outlet").values()
+        area = np.sum([graph.spread(patch, patch.area) for patch in outlets], axis=0)
+        head = weight[:, 0] @ graph.points
+        at_rest = case.physics.pressure + head - graph.total(head * area) / graph.total(area)
+        self.mixture = Mixture(self.properties, options.saturation(case), at_rest, case.physics.pressure)
+        self.wall_heat.law = self.law = BoilingWall(
+            self.mixture,
+            options.nucleation(case),
+            float(np.linalg.norm(gravity)) or _STANDARD_GRAVITY,
+            min(inflow.temperature for inflow in self.inflows.values()),
+            options.convection_factor(case, next(iter(self.inflows.values()))),
+            self.wall_heat.solid is not None,
+        )
+        opening = np.sum([graph.spread(patch, patch.vector) for patch in outlets], axis=0)
+        self.vapour = Vapour(self.system, self.walls, self.mixture, self.law, weight, opening)
+        assert isinstance(self.energy, MixtureEnergy)
+        self.energy.vapour = self.vapour
+        self.energy.sources.append(self.vapour.latent_heat_gain)
+        if self.temperature_bounds[1] > -graph.largest(-self.mixture.saturated.temperature):
+            self.temperature_bounds = self.temperature_bounds[0], math.inf  # vapour holds more than any liquid
+            self.energy.transport.bounds = self.properties.enthalpy_bounds(self.temperature_bounds)
+        # The vapour follows the new enthalpy, or the liquid's temperature would swing between them.
+        self.steps |= {"properties": self.mixture, "liquid": self.mixture, "vapour": self.vapour}
+        self.steps["turbulence"] = self._stirred_eddies
+
+    def _stirred_eddies(self, state: State) -> dict[str, float]:
+        """The bubbles' wakes add to the eddy viscosity of every equation but those of k and ε."""
+        if self.graph.largest(self.vapour.stirring):
+            self.eddies.update_viscosity(state)
+        residuals = self.eddies(state)
+        state.eddy_viscosity += state.density * self.vapour.stirring
+        return residuals
+
+    def solve(self, guess: Mapping[str, Array] | None, save: Callable[[State], None] | None) -> int:
+        try:
+            return super().solve(guess, save)
+        except ConvergenceError as error:
+            void = self.graph.largest(np.nan_to_num(self.mixture.void))
+            if void < report.DRY_VOID:
+                raise
+            raise ConvergenceError(
+                f"{error}. The void fraction has reached {void:.2f}: the wall is drying out, where the RPI model "
+                "ends. Heat less, or raise the flow or physics.pressure"
+            ) from None
+
+    def bulk_temperature(self, enthalpy: Array) -> Array:
+        """The mixing cup's, which stops at saturation."""
+        assert self.planes is not None
+        flowing, boils, _ = mixing_cup(self, self.planes)
+        return np.minimum(self.properties.temperature_at(flowing), boils)
+
+    def report(self, measures: Measures) -> None:
+        report.add_boiling(self, measures, self.planes)

@@ -1,0 +1,123 @@
+"""The method `rans`: turbulent flow by finite volumes, on any family of meshes."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from femflow.arrays import Array
+from femflow.geometry.families.family import MeshFamily
+from femflow.geometry.families.jacket import JacketMeshes
+from femflow.geometry.families.wall_function import HeaterMeshes, TurbulentPassageMeshes, WallFunctionFamily
+from femflow.geometry.graph import dot
+from femflow.physics.conditions import Conditions
+from femflow.physics.inflow import Inflow
+from femflow.progress import log
+from femflow.results.measures import Measures
+from femflow.solvers.checkpoint import Checkpoint
+from femflow.solvers.finite_volume.planes import Planes
+from femflow.solvers.finite_volume.problem import Problem
+from femflow.solvers.finite_volume.reading import measure
+from femflow.solvers.finite_volume.resuming import SavedState
+from femflow.solvers.method import Method
+
+_NEIGHBOURS = 4
+
+
+class FiniteVolumes(Method):
+    name = "rans"
+
+    def __init__(self, family: MeshFamily) -> None:
+        super().__init__(family)
+        self.flow_rate_accuracy = min(max(family.case.tolerance / 50, 1e-9), 1e-3)
+        if isinstance(family, TurbulentPassageMeshes):
+            self.order, self.last_order = 2.0, 1.5
+            self._covers = (
+                "the mesh along the flow and away from the wall; not the height of the wall cells, which is fixed, "
+                "nor the turbulence model and its wall functions"
+            )
+        elif isinstance(family, HeaterMeshes):
+            self.order, self.last_order = 2.0, 1.0
+            self._covers = "the mesh but for the height of the wall cells; not the models"
+        elif isinstance(family, JacketMeshes):
+            self.order = self.last_order = self.singular_order = 1.0
+            self._covers = "the changes from the coarser meshes, at first order; not the models"
+        else:
+            self.order = self.last_order = 1.0
+            self._covers = (
+                "the change when every edge is halved, which also halves y+; "
+                "not the turbulence model or its wall functions"
+            )
+
+    def unknowns(self, level: int) -> int:
+        return round((self.family.dim + 4) * self.family.entity_counts(level)[0])
+
+    def problem(self, level: int, conditions: Conditions) -> TurbulentProblem:
+        return TurbulentProblem(self.family, level, conditions)
+
+    def details(self, last: TurbulentProblem, estimated: bool) -> dict[str, Any]:
+        details: dict[str, Any] = {"iterations": last.iterations}
+        if isinstance(self.family, WallFunctionFamily):
+            details["wall_cell_height"] = self.family.wall_cell
+        return details | ({"error_covers": self._covers} if estimated else {})
+
+
+class TurbulentProblem:
+    """A case on one mesh. Other numbers make a new `Problem`, which starts from the last one's state."""
+
+    def __init__(self, family: MeshFamily, level: int, conditions: Conditions) -> None:
+        self._family, self._domain = family, family.domain(level)
+        self._planes = Planes(family, level) if isinstance(family, TurbulentPassageMeshes) else None
+        self._guess: dict[str, Array] | None = None
+        self._saved: SavedState | None = None
+        #: Of all its solves.
+        self.iterations = 0
+        self._build(conditions)
+
+    def _build(self, conditions: Conditions) -> None:
+        kind = Problem
+        if conditions.case.physics.boiling:
+            from femflow.solvers.finite_volume.boiling.problem import BoilingProblem as kind
+        self.conditions, self._problem = conditions, kind(self._domain, conditions, self._planes)
+
+    def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
+        return {name: self._problem.inflow(conditions, name) for name in conditions.inlets}
+
+    def start(self, coarser: TurbulentProblem | None, checkpoint: Checkpoint | None, level: int) -> None:
+        """Nearest nodes make a poor guess among a passage's long cells, so there each mesh starts afresh."""
+        if checkpoint:
+            self._saved = SavedState(checkpoint, self._problem.graph)
+            self._guess = self._saved.load(self._problem.state)
+        if self._guess:
+            log.info("Resuming from solver.checkpoint")
+        elif coarser and isinstance(self._family, JacketMeshes | HeaterMeshes):
+            self._guess = _interpolated(coarser._problem, self._problem)
+
+    def adapt(self, conditions: Conditions) -> None:
+        self._guess = self._problem.state.snapshot()
+        self._build(conditions)
+
+    def solve(self) -> Measures:
+        with closing(self._problem) as problem:
+            self.iterations += problem.solve(self._guess, self._saved.save if self._saved else None)
+        measures = measure(problem)
+        measures.warnings += self._domain.warnings
+        return measures
+
+    def destroy(self) -> None:
+        self._problem.close()
+
+
+def _interpolated(coarser: Problem, problem: Problem) -> dict[str, Array]:
+    """From the nearest nodes of another mesh, weighted by their inverse squared distance."""
+    graph, old = problem.graph, coarser.graph
+    fields = coarser.state.unknowns | {"points": old.points, "density": coarser.state.density}
+    known = {name: np.concatenate(old.comm.allgather(values[..., : old.owned]), -1) for name, values in fields.items()}
+    distance, nearest = KDTree(known["points"].T).query(graph.points.T, _NEIGHBOURS)
+    weights = 1 / (distance**2 + 1e-12 * distance[:, -1:] ** 2)
+    weights /= weights.sum(1, keepdims=True)
+    guess = {name: (values[..., nearest] * weights).sum(-1) for name, values in known.items()}
+    return guess | {"mass_flux": dot(graph.mean(guess["density"] * guess["velocity"]), graph.area)}

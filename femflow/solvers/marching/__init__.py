@@ -1,0 +1,1 @@
+"""Laminar flow along a passage, one cross-section at a time: developed, or marched from the inlet."""

@@ -1,0 +1,184 @@
+"""What each method supports. Whatever else a case asks for is refused here, by its key."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from femflow.case import Coil, Passage, Plates
+from femflow.errors import InputError
+from femflow.physics.conditions import Conditions
+from femflow.physics.model import Statement
+from femflow.physics.own_functions import traced
+from femflow.physics.passage import PassageFlow
+from femflow.physics.terms import buoyancy, flow, heat, rheology, state_all, walls
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something that not every method can do. `key` gives the case's key that asks for it, if any does."""
+
+    words: str
+    key: Callable[[Conditions], str | None]
+
+
+def _first(keys: Iterable[str]) -> str | None:
+    return next(iter(keys), None)
+
+
+def _reads_along(c: Conditions) -> str | None:
+    tables = {"physics.sources": c.case.physics.sources, "report.integrals": c.case.report.integrals}
+    return _first(
+        f"{key}: {own.name}"
+        for key, owns in tables.items()
+        for own in owns
+        if traced(c.case, own, 3, False).reads_along
+    )
+
+
+def _inlet_formula(c: Conditions) -> str | None:
+    return _first(key for key, boundary, _ in c.formulas() if boundary in c.inlets)
+
+
+def _varying_wall(c: Conditions) -> str | None:
+    return _first(
+        key for wall in c.walls.values() for key, value in wall.thermal_values.items() if not isinstance(value, float)
+    )
+
+
+def _solid(c: Conditions) -> str | None:
+    return _first(
+        "geometry.wall_thickness" if isinstance(c.case.geometry, Passage) else f"solid.{name}" for name in c.solids
+    )
+
+
+def _even_perimeter(c: Conditions) -> str | None:
+    return _first(f"{wall.key}.perimeter" for wall in c.walls.values() if wall.isothermal_perimeter)
+
+
+def _even_plates(c: Conditions) -> str | None:
+    return _even_perimeter(c) if isinstance(c.case.geometry, Plates) and PassageFlow(c).asymmetry else None
+
+
+def _turning_gravity(c: Conditions) -> str | None:
+    turns = isinstance(c.case.geometry, Coil) and c.buoyant and c.gravity and any(c.gravity[:2])
+    return "physics.gravity" if turns else None
+
+
+def _friction_against_wall(c: Conditions) -> str | None:
+    drawn = any(wall.surroundings is not None for wall in c.walls.values())
+    return "physics.viscous_heating" if drawn and c.case.physics.viscous_heating else None
+
+
+SOURCES = Feature("your own sources", lambda c: _first("physics.sources" for _ in c.case.physics.sources))
+SCALARS = Feature("scalars", lambda c: _first("physics.scalars" for _ in c.case.physics.scalars))
+INTEGRALS = Feature("your own integrals", lambda c: _first("report.integrals" for _ in c.case.report.integrals))
+DERIVATIVES = Feature("a function of the pressure or of a gradient", _reads_along)
+BOUNDARY_INTEGRALS = Feature(
+    "an integral over a boundary", lambda c: _first("report.integrals" for own in c.case.report.integrals if own.over)
+)
+SLIP = Feature("slip", lambda c: _first(f"{w.key}.slip_length" for w in c.walls.values() if w.slip_length))
+MOVING_WALL = Feature("a moving wall", lambda c: _first(f"{w.key}.velocity" for w in c.walls.values() if w.moves))
+VARYING_WALL = Feature("a table or a formula on the wall", _varying_wall)
+EVEN_PERIMETER = Feature("an isothermal perimeter", _even_perimeter)
+EVEN_PLATES = Feature("one temperature for two plates whose flows differ", _even_plates)
+INLET_FORMULA = Feature("a formula on an inlet", _inlet_formula)
+BACKFLOW = Feature(
+    "a temperature of the fluid that returns",
+    lambda c: _first(f"{o.key}.temperature" for o in c.outlets.values() if o.stated),
+)
+SECOND_COOLANT = Feature("a second coolant", lambda c: _first(f"{i.key}.fluid" for i in c.inlets.values() if i.coolant))
+SHEAR_LAW = Feature(
+    "a fluid that is not Newtonian; its wall functions hold for Newtonian fluids only",
+    lambda c: _first("fluid.rheology" for _ in range(c.shear_dependent)),
+)
+SOLIDS = Feature("a solid wall", _solid)
+CHECKPOINT = Feature("a checkpoint", lambda c: "solver.checkpoint" if c.case.solver.checkpoint else None)
+TURNING_GRAVITY = Feature(
+    "gravity that is not along the coil's axis, z, under which the flow never develops", _turning_gravity
+)
+FRICTION_AGAINST_WALL = Feature(
+    "friction that heats the coolant while the wall draws it to a temperature, so that it never develops",
+    _friction_against_wall,
+)
+
+#: In the order in which they are checked.
+FEATURES = (
+    *(SOURCES, SCALARS, INTEGRALS, DERIVATIVES, BOUNDARY_INTEGRALS, SLIP, MOVING_WALL, VARYING_WALL, EVEN_PERIMETER),
+    EVEN_PLATES,
+    *(INLET_FORMULA, BACKFLOW, SECOND_COOLANT, SHEAR_LAW, SOLIDS, CHECKPOINT, TURNING_GRAVITY, FRICTION_AGAINST_WALL),
+)
+
+
+@dataclass(frozen=True)
+class Support:
+    """What one method can do. `subject` and `remedy` are for the message that refuses the rest."""
+
+    subject: str
+    remedy: str
+    features: frozenset[Feature]
+    #: For a method that does not take its equations from the terms: the modules of `physics.terms` that it covers.
+    covers: tuple[object, ...] | None = None
+
+    def lacks(self, conditions: Conditions) -> tuple[str, str] | None:
+        """The first key that asks for more than the method supports, and what it asks for."""
+        for feature in FEATURES:
+            if feature not in self.features and (key := feature.key(conditions)):
+                return key, feature.words
+        if self.covers is None:
+            return None
+        blank = Statement(tuple(conditions.case.conditions()), tuple(conditions.solids), 3, False)
+        known = {getattr(module, "__name__", "") for module in self.covers}
+        for equation in state_all(conditions, blank).model().equations:
+            for function in (term.function for term in equation.terms if term.function.__module__ not in known):
+                return function.__module__.rpartition(".")[
+                    2
+                ], f"the term {function.__name__} of the {equation.name} equation"
+        return None
+
+    def require(self, conditions: Conditions) -> None:
+        if lacking := self.lacks(conditions):
+            raise InputError(f"{lacking[0]}: {self.subject} does not take {lacking[1]}; {self.remedy}")
+
+
+_ALL = frozenset(FEATURES) - {EVEN_PLATES}
+_DEVELOPING = {VARYING_WALL, TURNING_GRAVITY, FRICTION_AGAINST_WALL}
+_WHOLE = 'write solver.method = "auto" or "full"'
+
+#: By the method's name, and for finite elements by the kind of mesh too.
+SUPPORT = {
+    "developed": Support(
+        'solver.method = "developed"',
+        'write "march" or "auto"',
+        frozenset({SLIP, EVEN_PERIMETER, SHEAR_LAW}),
+        (flow, walls, buoyancy, rheology, heat),
+    ),
+    "march": Support(
+        'solver.method = "march"',
+        _WHOLE,
+        frozenset({SOURCES, SCALARS, INTEGRALS, SLIP, EVEN_PERIMETER, SHEAR_LAW, *_DEVELOPING}),
+    ),
+    "full, symmetric passage": Support("a passage in 2D", "remove this key", _ALL),
+    "full, passage in 3D": Support(
+        "a passage that is solved in 3D", 'remove the wall, or draw it and use kind = "mesh"', _ALL - {SOLIDS}
+    ),
+    "full, no axis": Support("a geometry without an axis", "remove this key", _ALL - {EVEN_PERIMETER}),
+    "rans, symmetric passage": Support(
+        "physics.turbulence",
+        "remove one of the two",
+        frozenset({SOLIDS, CHECKPOINT, EVEN_PERIMETER, *_DEVELOPING}),
+        (flow, walls, buoyancy, heat),
+    ),
+    "rans, passage in 3D": Support(
+        "physics.turbulence, in a passage that is solved in 3D,",
+        'remove one of the two, or for a solid wall draw it and use kind = "mesh"',
+        frozenset({CHECKPOINT, EVEN_PERIMETER, *_DEVELOPING}),
+        (flow, walls, buoyancy, heat),
+    ),
+    "rans, no axis": Support(
+        "physics.turbulence, in a geometry without an axis,",
+        "remove one of the two",
+        frozenset({SOLIDS, CHECKPOINT, *_DEVELOPING}),
+        (flow, walls, buoyancy, heat),
+    ),
+}

@@ -1,0 +1,245 @@
+"""From the terms of a model to weak forms: each equation's residual, its Jacobian, and its share of the balance.
+
+The functions at the end each write one form. `Kernels.bind` compiles them, once in a process.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import ufl
+from ufl import dot, inner
+from ufl.algorithms.analysis import extract_type
+
+from femflow.geometry.frames import Expr, Frame
+from femflow.physics.model import Equation, Kind, Model, Term
+from femflow.physics.own_functions import OwnTerm
+from femflow.physics.properties import ALWAYS_VARYING, PROPERTIES
+from femflow.physics.state import State
+from femflow.solvers.algebra.blocks import Unknown
+
+#: The constants that every state has.
+STATE_CONSTANTS = ("reference_temperature", "time", "speed", "nominal_shear_rate", "strength")
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Galerkin's method. A scheme for a kind of cell adds its stabilisation to this."""
+
+    def symbols(self, unknowns: Mapping[str, Unknown]) -> dict[str, Any]:
+        """The functions and constants that the added forms read."""
+        return {}
+
+    def counted(self, writer: Writer, equation: Equation, carried: Expr) -> Expr:
+        """What the flow carries, counted from the level that suits the scheme."""
+        return carried
+
+    def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterable[ufl.Form]:
+        """The scheme's part of an equation's residual."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that changes the compiled code. Every number is a symbol, so no fluid and no size is here."""
+
+    model: Model
+    scheme: Scheme
+    quadrature_degree: int
+    #: Whether the Jacobian is Picard's, in which the velocity that carries and shears the fluid is held.
+    picard: bool = False
+
+    def writer(self, symbols: Mapping[str, Expr], frame: Frame) -> Writer:
+        return Writer(self, symbols, frame)
+
+
+class Writer:
+    """A recipe with its symbols. `held NAME` is the same function as `unknown NAME`, hidden from the Jacobian."""
+
+    def __init__(self, recipe: Recipe, symbols: Mapping[str, Expr], frame: Frame) -> None:
+        self.recipe, self.model, self.symbols, self.frame = recipe, recipe.model, symbols, frame
+        #: The velocity that carries momentum.
+        self.carrier = symbols["held u" if recipe.picard else "unknown u"]
+        self.parts = functools.cache(self._parts)
+
+    def unknown(self, name: str) -> Expr:
+        return self.symbols[f"unknown {name}"]
+
+    def test(self, name: str) -> Expr:
+        return ufl.TestFunction(self.unknown(name).ufl_function_space())
+
+    def gradient(self, field: Expr) -> Expr:
+        return self.frame.velocity_gradient(field) if field.ufl_shape else self.frame.gradient(field)
+
+    def state(self, equation: Equation | None = None, linearised: bool = False, hold_viscosity: bool = False) -> State:
+        """The state that an equation's terms see. If `linearised`, its properties have their slopes in T."""
+        symbols, rise = self.symbols, self.unknown("T")
+        values = {name: symbols[name] for name in (*PROPERTIES, *STATE_CONSTANTS)}
+        if linearised:
+            values |= {
+                name: values[name] + symbols[f"{name} slope"] * (rise - symbols["held T"]) for name in PROPERTIES
+            }
+        scalars = {name: self.unknown(name) for name in self.model.scalars}
+        state = State(self.frame, self.unknown("u"), self.unknown("p"), rise, scalars, **values)
+        shearing = replace(state, velocity=symbols["held u"] if hold_viscosity else self.carrier)
+        for term in self.model["u"].of_kind(Kind.VISCOSITY):
+            state = replace(state, viscosity=state.viscosity * term(shearing, symbols))
+        if equation is None:
+            return state
+        state = replace(state, unknown=self.unknown(equation.unknown))
+        if (carried := self.total(equation.of_kind(Kind.CARRIED), state)) is None:
+            return state
+        return replace(state, carried=self.recipe.scheme.counted(self, equation, carried))
+
+    def total(self, terms: Iterable[Term], state: State, on: str | None = None) -> Expr | None:
+        """The sum of those of these terms that hold `on` a solid or a boundary, or else in the fluid."""
+        values = [term(state, self.symbols) for term in terms if term.on == on]
+        return sum(values[1:], values[0]) if values else None
+
+    def cells(self, solid: str | None = None) -> ufl.Measure:
+        """The fluid's cells or a solid's, without the frame's weight."""
+        number = 0 if solid is None else 1 + self.model.solids.index(solid)
+        return ufl.Measure("dx", self.frame.mesh, number, {"quadrature_degree": self.recipe.quadrature_degree})
+
+    def over(self, integrand: Expr, solid: str | None = None) -> ufl.Form:
+        """The integral over the fluid or a solid."""
+        return integrand * self.frame.weight * self.cells(solid)
+
+    def along(self, integrand: Expr, boundary: str | None = None, added: bool = False) -> ufl.Form:
+        """The integral over a boundary or, with None, over the facets that are given when the form is bound.
+
+        What a scheme has `added` goes into a subdomain of its own, so that it is no part of the boundary's flow.
+        """
+        boundaries = self.model.boundaries
+        number = 0 if boundary is None else boundaries.index(boundary) + added * len(boundaries)
+        measure = ufl.Measure("ds", self.frame.mesh, number, {"quadrature_degree": self.recipe.quadrature_degree})
+        return integrand * self.frame.area_weight * measure
+
+    def galerkin(self, equation: Equation, state: State, test: Expr, added: bool = False) -> list[ufl.Form]:
+        """An equation's residual against a test function: one form for each region and each boundary."""
+        forms = []
+        for solid in (None, *self.model.solids):
+            integrands = [self._convection(state, test)] if solid is None and state.carried is not None else []
+            if (flux := self.total(equation.of_kind(Kind.FLUX), state, solid)) is not None:
+                integrands.append(-inner(flux, self.gradient(test)))
+            if (source := self.total(equation.of_kind(Kind.SOURCE), state, solid)) is not None:
+                integrands.append(-inner(source, test))
+            if integrands:
+                forms.append(self.over(sum(integrands), solid))
+        for boundary in self.model.boundaries:
+            if (inflow := self.total(equation.of_kind(Kind.INFLOW), state, boundary)) is not None:
+                forms.append(self.along(-inner(inflow, test), boundary, added))
+        return forms
+
+    def advection(self, s: State) -> Expr:
+        """ρ (u·∇)φ. Continuation raises that of momentum from zero."""
+        if s.carried.ufl_shape:
+            return s.strength * s.density * self.frame.apply(self.gradient(s.carried), self.carrier)
+        return s.density * dot(s.velocity, self.gradient(s.carried))
+
+    def _convection(self, s: State, test: Expr) -> Expr:
+        """A scalar's is −ρφ u·∇w. That vanishes for w = 1, so its discrete balance is exact."""
+        if test.ufl_shape:
+            return dot(self.advection(s), test)
+        return -s.density * s.carried * dot(s.velocity, self.gradient(test))
+
+    def _parts(self, unknown: str, linearised: bool) -> list[tuple[ufl.Integral, set[Expr]]]:
+        """The integrals of an equation's residual, each with the fields that it reads."""
+        equation = self.model[unknown]
+        forms = self.galerkin(equation, self.state(equation, linearised), self.test(unknown))
+        forms += self.recipe.scheme.added(self, equation, linearised)
+        integrals = [integral for form in forms for integral in form.integrals()]
+        return [(integral, set(extract_type(integral.integrand(), ufl.Coefficient))) for integral in integrals]
+
+
+def dependencies(writer: Writer, unknown: str, properties_vary: bool) -> frozenset[str]:
+    """The unknowns that an equation reads, directly or through the properties."""
+    read = set().union(*(fields for _, fields in writer.parts(unknown, False)))
+    heated = any(writer.symbols[name] in read for name in (PROPERTIES if properties_vary else ALWAYS_VARYING))
+    return frozenset(name for name in writer.model.unknowns if writer.unknown(name) in read or (heated and name == "T"))
+
+
+def residual(writer: Writer, unknown: str) -> ufl.Form:
+    """The equation of an unknown. At a node whose value is fixed it is what enters there: the reaction."""
+    return ufl.Form([integral for integral, _ in writer.parts(unknown, False)])
+
+
+def jacobian(writer: Writer, row: str, column: str) -> ufl.Form | None:
+    """The derivative of one unknown's equation by another unknown."""
+    equation, varied = writer.model[row], writer.unknown(column)
+    integrals = [integral for integral, fields in writer.parts(row, column == "T") if varied in fields]
+    if row == column and not equation.in_solids:  # zeros, as PETSc needs a diagonal to fix values
+        nothing = writer.symbols["zero"] * inner(varied, writer.test(row))
+        for solid in [*writer.model.solids, *[None] * (row == "p")]:
+            integrals += writer.over(nothing, solid).integrals()
+    if not integrals:
+        return None
+    form = ufl.derivative(ufl.Form(integrals), varied)
+    # Expanding takes longer than a coarse solve. Only a user's term can read a field and have no derivative by it.
+    own = any(isinstance(term.function, OwnTerm) for term in equation.terms)
+    return ufl.algorithms.expand_derivatives(form) if own else form
+
+
+def sources(writer: Writer, unknown: str) -> ufl.Form | None:
+    """What the sources of a scalar equation make, in the fluid and in the solids."""
+    equation = writer.model[unknown]
+    state, forms = writer.state(equation), []
+    for solid in (None, *writer.model.solids):
+        if (source := writer.total(equation.of_kind(Kind.SOURCE), state, solid)) is not None:
+            forms.append(writer.over(source + writer.symbols["zero"], solid))
+    return sum(forms[1:], forms[0]) if forms else None
+
+
+def integral(writer: Writer, name: str) -> ufl.Form:
+    """One of the model's integrals, and the integral of its magnitude."""
+    term = dict(writer.model.integrals)[name]
+    value = term(writer.state(), writer.symbols) + writer.symbols["zero"]
+    both = _tallied(writer, [value, abs(value)])
+    return writer.along(both) if term.on else writer.over(both)
+
+
+def boundary_totals(writer: Writer) -> ufl.Form:
+    """Over a boundary: the mass that leaves, the mass that enters, ∫p, and what leaves of T's and each scalar's."""
+    s = writer.state()
+    flux = s.density * s.outward_speed
+    leaving = ufl.max_value(flux, 0)
+    carried = [leaving * writer.state(writer.model[name]).carried for name in writer.model.carried]
+    return writer.along(_tallied(writer, [leaving, leaving - flux, s.pressure, *carried]))
+
+
+def stream_totals(writer: Writer) -> ufl.Form:
+    """Over the fluid: ∫ρ|u| and ∫ρ|u|h, whose ratio is the mean bulk enthalpy; the volume, and ∫p."""
+    s = writer.state()
+    flux = s.density * ufl.sqrt(dot(s.velocity, s.velocity))
+    return writer.over(_tallied(writer, [flux, flux * s.enthalpy, 1.0, s.pressure]))
+
+
+def area_shares(writer: Writer) -> ufl.Form:
+    """Each node's share of a boundary's area."""
+    return writer.along(writer.test("T"))
+
+
+def normal_shares(writer: Writer) -> ufl.Form:
+    """Each node's share of a boundary's area, along the outward normal."""
+    return writer.along(dot(writer.frame.normal, writer.test("u")))
+
+
+def traction(writer: Writer) -> ufl.Form:
+    """Each node's share of the fluid's force on a boundary."""
+    return writer.along(dot(writer.state().traction, writer.test("u")))
+
+
+def diffusive_inflow(writer: Writer, unknown: str) -> ufl.Form:
+    """Each node's share of what the fluid's fluxes bring in through a boundary."""
+    equation = writer.model[unknown]
+    flux = writer.total(equation.of_kind(Kind.FLUX), writer.state(equation))
+    return writer.along(-dot(flux, writer.frame.normal) * writer.test(unknown))
+
+
+def _tallied(writer: Writer, integrands: list[Expr]) -> Expr:
+    """Several integrals in one form: each goes to one component of a test function that is constant in a cell."""
+    test = ufl.TestFunction(writer.symbols["tally"].ufl_function_space())
+    return sum(integrand * test[place] for place, integrand in enumerate(integrands))

@@ -1,0 +1,331 @@
+"""Every key of a case, on every method and geometry: it changes the solve, or it is refused by name.
+
+A key that is added to the case fails `test_every_key_has_a_trial` until `trials` has an entry for it.
+"""
+
+import functools
+import json
+from dataclasses import dataclass
+
+from mpi4py import MPI
+
+import drawings
+import pytest
+
+import femflow as ff
+from femflow.case import fluid as fluid_tables
+from femflow.case.geometry import KINDS
+from femflow.case.sweep import Sweep
+from femflow.solvers import choice
+
+FLUID = {"density": 1000.0, "viscosity": 1e-3, "conductivity": 0.8, "heat_capacity": 4000.0, "expansion": 2e-4}
+SIZE = 0.02
+SHAPES = {
+    "tube": {"diameter": SIZE, "length": 0.2},
+    "plates": {"gap": SIZE / 2, "length": 0.2},
+    "coil": {"diameter": SIZE, "coil_diameter": 0.2, "pitch": 0.03, "turns": 0.3},
+    "channel": {"width": SIZE, "height": SIZE, "length": 0.2},
+    "heater": {"kind": "channel", "width": SIZE, "height": SIZE, "length": 0.1, "heater_length": 0.04},
+    "cavity": {"width": SIZE / 4, "height": SIZE / 4},
+    "jacket": {"cylinders": 1},
+    "mesh": {"unit": "cm"},
+}
+QUICK = ["tube full", "cavity full", "coil developed", "tube rans"]
+SLOW = [
+    *(f"{shape} {method}" for shape in ("tube", "plates", "coil", "channel") for method in ("developed", "march")),
+    *(f"{shape} {method}" for shape in ("plates", "coil", "channel", "jacket") for method in ("full", "rans")),
+    *("mesh full", "heater rans", "mesh rans", "tube boiling"),
+]
+
+
+@ff.source("momentum")
+def drag(s, resistance=300.0):
+    return -resistance * s.velocity
+
+
+@ff.integral(unit="kg")
+def mass(s):
+    return s.density
+
+
+@dataclass
+class Setup:
+    """A small case for one shape and one method, on its coarsest mesh."""
+
+    case: ff.Case
+    #: The tables of its heated wall and of its inlet, and a typical speed and heat flux.
+    wall: str
+    inlet: str
+    speed: float
+    flux: float
+
+
+def setup(name, folder):
+    shape, method = name.split()
+    turbulent = method in ("rans", "boiling")
+    speed, flux = (2.0, 2e4) if turbulent else (0.002, 50.0)
+    content = {"geometry": {"kind": shape, **SHAPES[shape]}, "fluid": FLUID, "solver": {"resolution": 1}}
+    inlet, heated = {"velocity": speed, "temperature": 300.0}, {"type": "wall", "heat_flux": flux}
+    wall = {"cavity": "left", "jacket": "liner", "heater": "heater", "mesh": "floor"}.get(shape, "wall")
+    content["boundary"] = {wall: heated, "inlet": {"type": "inlet", **inlet}}
+    if shape == "cavity":
+        content["boundary"] = {wall: heated, "right": {"type": "wall", "temperature": 300.0}}
+        content["physics"] = {"gravity": 9.81}
+    if shape == "mesh":
+        content["geometry"]["file"] = str(drawings.written(folder, drawings.layered(size=0.2)))
+        content["boundary"] |= dict.fromkeys(("top", "ends", "face"), drawings.WALL) | {"outlet": drawings.OUTLET}
+        content["solid"] = {"solid": {"conductivity": 5.0, "heat_source": 10 * flux}}
+    if turbulent:
+        content["physics"] = {"turbulence": "rng-k-epsilon"}
+    else:
+        content["solver"]["method"] = method
+    if method == "boiling":
+        content["fluid"], content["physics"]["boiling"], flux = {"base": "water"}, "rpi", 6e5
+        content["boundary"] = {
+            wall: heated | {"heat_flux": flux},
+            "inlet": {"type": "inlet", **inlet, "temperature": 360.0},
+        }
+    return Setup(ff.Case.from_dict(content), f"boundary.{wall}", "boundary.inlet", speed, flux)
+
+
+def all_keys():
+    tables = {"fluid": ff.Fluid, "fluid.particles": ff.Particles, "fluid.rheology": fluid_tables.Rheology}
+    tables |= {"inlet": ff.Inlet, "wall": ff.Wall, "solid": ff.Solid, "physics.scalars": ff.Scalar, "sweep": Sweep}
+    tables |= {"physics": ff.Physics, "solver": ff.Solver, "report": ff.Report}
+    keys = {f"{place}.{name}" for place, table in tables.items() for name in table.model_fields}
+    keys |= {f"geometry.{name}" for shape in KINDS.values() for name in shape.model_fields}
+    keys |= {
+        f"boundary.{name}" for name in {*ff.Boundary.model_fields} - {*ff.Inlet.model_fields, *ff.Wall.model_fields}
+    }
+    keys |= {*ff.Case.model_fields, "boundary.temperature"}
+    return keys - {*tables, "geometry", "boundary"}
+
+
+def trials(own, folder):
+    """For each key: the changes that it needs beside it, and the change of the key itself."""
+    found = _geometry_trials(own, folder) | _fluid_trials(own) | _condition_trials(own) | _setting_trials(own, folder)
+    return {key: trial if isinstance(trial, tuple) else ({}, trial) for key, trial in found.items()}
+
+
+def _geometry_trials(own, folder):
+    shape, found = own.case.geometry, {}
+    for name in {name for kind in KINDS.values() for name in kind.model_fields}:
+        value = getattr(shape, name, None)
+        found[f"geometry.{name}"] = {f"geometry.{name}": 1.04 * value if isinstance(value, float) else 0.01}
+    thick = {"geometry.wall_thickness": 0.002, "geometry.wall_conductivity": 5.0}
+    heater = {"geometry.heater_length": 0.04, "boundary.heater": {"type": "wall", "heat_flux": own.flux}}
+    finer = str(drawings.written(folder, drawings.layered(size=0.17), "finer.geo"))
+    lifted = drawings.written(folder, drawings.layered(size=0.2) + "Translate{0, 1, 0}{Surface{1, 2};}", "lifted.geo")
+    unnamed = drawings.layered(size=0.2).replace('Physical Curve("floor")', "floor()")
+    return found | {
+        "geometry.kind": {"geometry.kind": "cavity" if shape.kind != "cavity" else "tube"},
+        "geometry.wall_thickness": (thick, {"geometry.wall_thickness": 0.003}),
+        "geometry.wall_conductivity": (thick, {"geometry.wall_conductivity": 9.0}),
+        "geometry.hand": {"geometry.hand": "left"},
+        "geometry.cylinders": {"geometry.cylinders": 2},
+        "geometry.heater_length": (heater, {"geometry.heater_length": 0.03}),
+        "geometry.heater_width": (heater, {"geometry.heater_width": 0.01}),
+        "geometry.heater_start": (heater, {"geometry.heater_start": 0.01}),
+        "geometry.file": {"geometry.file": finer},
+        "geometry.unit": {"geometry.unit": "inch"},
+        "geometry.axisymmetric": ({"geometry.file": str(lifted)}, {"geometry.axisymmetric": True}),
+        "geometry.unnamed_boundary": (
+            {
+                "geometry.file": str(drawings.written(folder, unnamed, "unnamed.geo")),
+                "geometry.unnamed_boundary": "floor",
+            },
+            {"geometry.unnamed_boundary": "top"},
+        ),
+        "geometry.facet_file": {"geometry.facet_file": finer},
+    }
+
+
+def _fluid_trials(own):
+    water, gravity = {"fluid": {"base": "water"}}, {"physics.gravity": 2.0, "fluid": FLUID}
+    alumina = {"fluid.particles": {"material": "Al2O3", "volume_fraction": 0.02, "diameter": 40e-9}}
+    corcione = {"fluid.particles.conductivity_model": "corcione", "fluid.particles.viscosity_model": "corcione"}
+    corcione = alumina | corcione | {"fluid.freezing_temperature": 273.0, "fluid.molar_mass": 0.018}
+    fibres = alumina | {"fluid.particles.length": 1e-6, "fluid.particles.conductivity_model": "nan"}
+    power_law = {"fluid.rheology": {"index": 0.9, "consistency": 1e-3}, "fluid.viscosity": None}
+    carreau = {"fluid.rheology": {"model": "carreau", "index": 0.9, "time_constant": 5.0}}
+    of_particles = {"material": "CuO", "density": 5000.0, "heat_capacity": 500.0, "conductivity": 5.0}
+    of_particles |= {"volume_fraction": 0.03, "mass_fraction": 0.03, "conductivity_model": "bruggeman"}
+    of_particles["viscosity_model"] = "einstein"
+    of_carreau = {"time_constant": 9.0, "zero_shear_viscosity": 2e-3, "infinite_shear_ratio": 0.5}
+    return {
+        **{f"fluid.{name}": {f"fluid.{name}": 1.1 * value} for name, value in FLUID.items()},
+        **{f"fluid.particles.{name}": (alumina, {f"fluid.particles.{name}": v}) for name, v in of_particles.items()},
+        **{f"fluid.rheology.{name}": (carreau, {f"fluid.rheology.{name}": v}) for name, v in of_carreau.items()},
+        "fluid.base": (water, {"fluid.base": "ethylene-glycol 30 %"}),
+        "fluid.expansion": (gravity, {"fluid.expansion": 3e-4}),
+        "fluid.freezing_temperature": (corcione, {"fluid.freezing_temperature": 260.0}),
+        "fluid.molar_mass": (corcione, {"fluid.molar_mass": 0.03}),
+        "fluid.heat_capacity_rule": (alumina, {"fluid.heat_capacity_rule": "volume"}),
+        "fluid.particles.expansion": (gravity | alumina, {"fluid.particles.expansion": 1e-4}),
+        "fluid.particles.diameter": (corcione, {"fluid.particles.diameter": 60e-9}),
+        "fluid.particles.length": (fibres, {"fluid.particles.length": 2e-7}),
+        "fluid.rheology.index": (power_law, {"fluid.rheology.index": 0.8}),
+        "fluid.rheology.consistency": (power_law, {"fluid.rheology.consistency": 2e-3}),
+        "fluid.rheology.model": (carreau, {"fluid.rheology.model": "power-law"}),
+    }
+
+
+def _condition_trials(own):
+    wall, inlet, shape, warm = own.wall, own.inlet, own.case.geometry, own.case.reference_temperature
+    along = [0.0, own.speed] if shape.kind == "cavity" else [own.speed / 5, 0.0]
+    flows = {"reynolds": 3e4 * own.speed, "velocity": 1.2 * own.speed, "mass_flow": 0.4 * own.speed}
+    flows |= {"volume_flow": 4e-4 * own.speed, "pressure": 20 * own.speed + 200 * own.speed**2, "temperature": warm + 5}
+    exchange = {f"{wall}.heat_transfer_coefficient": own.flux / 10, f"{wall}.ambient_temperature": warm + 10}
+    sideways = {f"{wall}.heat_flux": {"formula": f"{own.flux} * (1 + y / {SIZE})"}}
+    water = {"fluid": {"base": "water"}}
+    return {
+        **{f"inlet.{name}": {f"{inlet}.{name}": value} for name, value in flows.items()},
+        "inlet.profile": {f"{inlet}.profile": "developed"},
+        "inlet.reynolds_basis": (water, {f"{inlet}.reynolds_basis": "bulk-mean"}),
+        "wall.heat_flux": {f"{wall}.heat_flux": 1.1 * own.flux},
+        "wall.temperature": {f"{wall}.temperature": warm + 2},
+        "wall.power": {f"{wall}.power": 1e-3 * own.flux},
+        "wall.heat_transfer_coefficient": (exchange, {f"{wall}.heat_transfer_coefficient": own.flux / 5}),
+        "wall.ambient_temperature": (exchange, {f"{wall}.ambient_temperature": warm + 12}),
+        "wall.perimeter": (sideways if shape.kind in ("tube", "plates") else {}, {f"{wall}.perimeter": "isothermal"}),
+        "wall.velocity": {f"{wall}.velocity": along},
+        "wall.slip_length": {f"{wall}.slip_length": 1e-3},
+        "boundary.type": {wall: {"type": "symmetry"}},
+        "boundary.fluid": {f"{inlet}.fluid": {"base": "water"}},
+        "boundary.temperature": {"boundary.outlet": {"type": "outlet", "temperature": warm + 30}},
+        "solid.conductivity": {"solid.solid.conductivity": 9.0},
+        "solid.heat_source": {"solid.solid": {"conductivity": 5.0, "heat_source": 20 * own.flux}},
+    }
+
+
+def _setting_trials(own, folder):
+    case, wall = own.case, own.wall.removeprefix("boundary.")
+    dye = {"physics.scalars": [{"name": "dye", "diffusivity": 2e-7, "walls": {wall: 1.0}}]}
+    if case.geometry.kind == "cavity":
+        dye["physics.scalars"][0]["walls"]["right"] = 0.0
+    water = {"fluid": {"base": "water"}}
+    alumina = {"fluid.particles": {"material": "Al2O3", "volume_fraction": 0.02, "diameter": 40e-9}}
+    boiling = {"departure_diameter": 3e-4, "site_density": 1e5, "departure_frequency": 50.0, "latent_heat": 1.5e6}
+    faint = {f"{own.wall}.heat_flux": 1e-4 * own.flux} | ({"physics.gravity": 1e5} if case.physics.gravity else {})
+    other = "realizable-k-epsilon" if case.physics.turbulence else "rng-k-epsilon"
+    free = {"solver.resolution": None, "solver.tolerance": 0.9, "solver.max_unknowns": _third_mesh(case)}
+    return {
+        "format": {"format": 2},
+        "title": {"title": "A new title"},
+        "physics.gravity": {"physics.gravity": 2.0},
+        "physics.pressure": ({"fluid": {"base": "air"}, "physics.boiling": None}, {"physics.pressure": 2e5}),
+        "physics.properties": (water, {"physics.properties": "inlet"}),
+        "physics.viscous_heating": (faint, {"physics.viscous_heating": True}),
+        "physics.sources": {"physics.sources": [drag]},
+        "physics.parameters": ({"physics.sources": [drag]}, {"physics.parameters.resistance": 600.0}),
+        "physics.turbulence": {"physics.turbulence": other, **({} if case.physics.turbulence else _fast(own))},
+        "physics.boiling": (water, {"physics.boiling": None if case.physics.boiling else "rpi"}),
+        **{f"physics.{name}": {f"physics.{name}": value} for name, value in boiling.items()},
+        "physics.wall_convection": (alumina, {"physics.wall_convection": "duangthongsuk"}),
+        "physics.scalars.name": (dye, {"physics.scalars.0.name": "salt"}),
+        "physics.scalars.diffusivity": (dye, {"physics.scalars.0.diffusivity": 3e-7}),
+        "physics.scalars.inlet": (dye, {"physics.scalars.0.inlet": 0.3}),
+        "physics.scalars.walls": (dye, {f"physics.scalars.0.walls.{wall}": 2.0}),
+        "solver.tolerance": (free, {"solver.tolerance": 1e-7}),
+        "solver.method": {"solver.method": "full" if case.solver.method == "developed" else "developed"},
+        "solver.resolution": {"solver.resolution": 2},
+        "solver.max_unknowns": {"solver.max_unknowns": 10},
+        "solver.petsc": {"solver.petsc": {"ksp_tpye": "cg"}},
+        "solver.refine": {"solver.refine": True, "solver.max_unknowns": _third_mesh(case)},
+        "solver.checkpoint": {"solver.checkpoint": str(folder / "state.npz")},
+        "report.stations": {"report.stations": [0.05]},
+        "report.conductivity_basis": (alumina, {"report.conductivity_basis": "base-fluid"}),
+        "report.sensitivities": {"report.sensitivities": [f"{own.wall}.heat_flux"]},
+        "report.integrals": {"report.integrals": [mass]},
+    }
+
+
+def _fast(own):
+    return {f"{own.inlet}.velocity": 2.0, "solver.method": "auto"} if own.case.geometry.kind != "cavity" else {}
+
+
+def _third_mesh(case):
+    """A limit that lets an error be estimated, and no more."""
+    conditions = choice.read(case.updated({"solver.resolution": None}), MPI.COMM_SELF)
+    method = choice.method_named(choice.cheapest(conditions)[0], conditions, MPI.COMM_SELF)
+    return method.unknowns(method.family.first_level + 2)
+
+
+#: These say which cases to solve, and not how. `test_a_key_of_a_sweep_changes_its_points` covers them.
+SWEEP_TRIALS = {
+    "sweep.factors": ({}, {"sweep.factors": {"fluid.density": [900.0, 950.0], "fluid.viscosity": [1e-3, 2e-3]}}),
+    "sweep.design": ({}, {"sweep.design": "list"}),
+    "sweep.centre_points": ({"sweep.design": "central-composite"}, {"sweep.centre_points": 2}),
+    "sweep.points": ({"sweep.design": "latin-hypercube", "sweep.points": 2}, {"sweep.points": 3}),
+    "sweep.seed": ({"sweep.design": "latin-hypercube", "sweep.points": 2}, {"sweep.seed": 1}),
+    "sweep.max_points": ({}, {"sweep.max_points": 2}),
+}
+#: Where a key can have no effect, and why. The test makes sure that it has none.
+WITHOUT_EFFECT = {
+    "inlet.profile": ("developed", "developed flow has forgotten its inlet"),
+    "boundary.temperature": ("full", "no fluid returns here; test_conditions.py has a flow in which it does"),
+}
+
+
+def outcome(case, folder):
+    """All that a solve shows: its numbers, and what else it reports or writes."""
+    result = ff.solve(case, MPI.COMM_SELF)
+    content = result.to_dict()
+    places = {"": content["quantities"], **content["boundaries"], **content["sensitivities"]}
+    places |= {station["position"]: station["quantities"] for station in content["stations"]}
+    numbers = {(place, name): entry["value"] for place, values in places.items() for name, entry in values.items()}
+    unmet = [warning for warning in result.warnings if warning.startswith("solver.tolerance")]
+    return numbers, (content["case"]["title"], len(result.refinement), bool(unmet), (folder / "state.npz").exists())
+
+
+def differ(first, second):
+    (before, told), (after, now_told) = first, second
+    sizes = {name: max(abs(v) for (_, other), v in before.items() if other == name) for _, name in before}
+    sizes |= {
+        name: max(v for other, v in sizes.items() if other.startswith("force")) for name in sizes if "force" in name
+    }
+    same = before.keys() == after.keys() and all(abs(after[k] - v) <= 1e-7 * sizes[k[1]] for k, v in before.items())
+    return not same or told != now_told
+
+
+def names_one_of(error, changes):
+    return any(word in str(error) for key in changes for word in key.split(".")[-1:] + key.split(".")[1:2])
+
+
+def test_every_key_has_a_trial(tmp_path):
+    assert {*trials(setup("tube full", tmp_path), tmp_path), *SWEEP_TRIALS} == all_keys()
+
+
+@pytest.mark.parametrize("name", [*QUICK, *(pytest.param(n, marks=pytest.mark.slow) for n in SLOW if n not in QUICK)])
+def test_every_key_changes_the_solve_or_is_refused_by_name(name, tmp_path):
+    own, faults, beside = setup(name, tmp_path), {}, {}
+    solved = functools.cache(lambda text: outcome(own.case.updated(beside[text]), tmp_path))
+    for key, (needs, change) in sorted(trials(own, tmp_path).items()):
+        text = json.dumps(needs, default=str)
+        beside[text], asked = needs, needs
+        try:
+            before, asked = solved(text), change
+            acts = differ(before, outcome(own.case.updated(needs).updated(change), tmp_path))
+        except ff.InputError as error:
+            print(f"{key}: {error}")
+            if not names_one_of(error, asked):
+                faults[key] = f"refused without its name: {error}"
+        except ff.ConvergenceError as error:
+            faults[key] = f"not solved: {error}"
+        else:
+            if acts == name.endswith(WITHOUT_EFFECT.get(key, ("no method",))[0]):
+                faults[key] = "it acts where it should not" if acts else "ignored"
+        (tmp_path / "state.npz").unlink(missing_ok=True)
+    assert not faults, "\n".join(f"{key}: {fault}" for key, fault in faults.items())
+
+
+@pytest.mark.parametrize("key", SWEEP_TRIALS)
+def test_a_key_of_a_sweep_changes_its_points(key, tmp_path):
+    factors = {"fluid.density": [900.0, 1000.0], "fluid.viscosity": [1e-3, 2e-3]}
+    needs, change = SWEEP_TRIALS[key]
+    case = setup("tube full", tmp_path).case.updated({"sweep": {"factors": factors}}).updated(needs)
+    before = list(ff.sweep(case)["fluid.density"])
+    try:
+        assert list(ff.sweep(case.updated(change))["fluid.density"]) != before
+    except ff.InputError as error:
+        assert key in str(error)
