@@ -13,7 +13,6 @@ from femflow.geometry.graph import Graph, Patch, length
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
 from femflow.physics.turbulence import MODELS
-from femflow.results.measures import Measures
 from femflow.solvers.finite_volume import linear
 from femflow.solvers.finite_volume.bodies import split
 from femflow.solvers.finite_volume.eddies import KEpsilon, update_strain
@@ -110,9 +109,6 @@ class Problem:
         count = iterate(self.graph, self.state, list(self.steps.values()), self.tolerance, "the turbulent flow", save)
         self._close_balances()
         return count
-
-    def report(self, measures: Measures) -> None:
-        """For a further model to add its own measures."""
 
     def bulk_temperature(self, enthalpy: Array) -> Array:
         """On each of a passage's planes, from its mixing-cup enthalpy."""

@@ -35,7 +35,10 @@ def measure(problem: Problem) -> Measures:
     else:
         diameters = {name: diameter for name, (_, diameter) in problem.inlet_sizes.items()}
         add_streams(problem.conditions, measures, _streams(problem), problem.inflows, diameters)
-    problem.report(measures)
+    if problem.case.physics.boiling:
+        from femflow.solvers.finite_volume.boiling.report import add_boiling
+
+        add_boiling(problem, measures, problem.planes)
     if shape.boundary_names and not problem.planes:
         _add_hottest_point(problem, measures)
     if isinstance(shape, Jacket):

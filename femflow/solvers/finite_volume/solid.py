@@ -10,7 +10,7 @@ from femflow.arrays import Array
 from femflow.geometry.dual import Nodes, dual, summed
 from femflow.geometry.graph import Graph, dot
 from femflow.solvers.finite_volume.linear import System
-from femflow.solvers.finite_volume.wall_heat import Heating, Transfer
+from femflow.solvers.finite_volume.wall_law import Heating, Transfer
 from femflow.solvers.finite_volume.walls import Surface
 
 

@@ -20,7 +20,8 @@ from femflow.solvers.finite_volume import linear
 from femflow.solvers.finite_volume.bodies import Bodies
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.solid import Conduction
-from femflow.solvers.finite_volume.wall_heat import Heating, WallHeat
+from femflow.solvers.finite_volume.wall_heat import WallHeat
+from femflow.solvers.finite_volume.wall_law import Heating
 from femflow.solvers.finite_volume.walls import Surface, Walls
 
 

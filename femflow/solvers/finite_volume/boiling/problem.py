@@ -12,10 +12,7 @@ from femflow.errors import ConvergenceError
 from femflow.geometry.domain import Domain
 from femflow.physics.boiling import options
 from femflow.physics.conditions import Conditions
-from femflow.results.measures import Measures
-from femflow.solvers.finite_volume.boiling import report
 from femflow.solvers.finite_volume.boiling.mixture import QUALITY, Mixture
-from femflow.solvers.finite_volume.boiling.profiles import mixing_cup
 from femflow.solvers.finite_volume.boiling.vapour import Vapour
 from femflow.solvers.finite_volume.boiling.wall import BoilingWall
 from femflow.solvers.finite_volume.energy import Energy
@@ -23,6 +20,8 @@ from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.problem import Problem
 from femflow.solvers.finite_volume.state import State
 
+#: Above this void beside a wall, Laviéville's partition starts to hand the wall to the vapour.
+DRY_VOID = 0.8
 #: For the bubbles' frequency in a case without buoyancy.
 _STANDARD_GRAVITY = 9.81
 
@@ -83,7 +82,7 @@ class BoilingProblem(Problem):
             return super().solve(guess, save)
         except ConvergenceError as error:
             void = self.graph.largest(np.nan_to_num(self.mixture.void))
-            if void < report.DRY_VOID:
+            if void < DRY_VOID:
                 raise
             raise ConvergenceError(
                 f"{error}. The void fraction has reached {void:.2f}: the wall is drying out, where the RPI model "
@@ -96,5 +95,21 @@ class BoilingProblem(Problem):
         flowing, boils, _ = mixing_cup(self, self.planes)
         return np.minimum(self.properties.temperature_at(flowing), boils)
 
-    def report(self, measures: Measures) -> None:
-        report.add_boiling(self, measures, self.planes)
+
+def mixing_cup(problem: BoilingProblem, planes: Planes) -> tuple[Array, Array, Array]:
+    """On each plane: the flow of enthalpy over that of mass, and the mean saturation temperature and latent heat.
+
+    The enthalpy includes what the slipping vapour carries ahead.
+    """
+    graph, state, saturated, plane = problem.graph, problem.state, problem.mixture.saturated, planes.of(problem.graph)
+    own, onward = np.arange(graph.owned), graph.difference(plane)
+    last = plane == len(planes.positions) - 1
+    flow = np.where(last, state.outflow, graph.around(onward * state.mass_flux))[own]
+    ahead = np.where(last, 0.0, graph.around(onward * problem.vapour.latent_heat_flux(state)))[own]
+    enthalpy = planes.means(graph, own, problem.energy.leaving(state)[own], flow)
+    enthalpy += planes.means(graph, own, ahead, np.ones(graph.owned)) / planes.means(
+        graph, own, flow, np.ones(graph.owned)
+    )
+    enthalpy[0] = 0.0
+    boils, latent = (planes.means(graph, own, v[own], flow) for v in (saturated.temperature, saturated.latent_heat))
+    return enthalpy, boils, latent

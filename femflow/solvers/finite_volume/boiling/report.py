@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,22 +12,21 @@ from femflow.physics.boiling.partition import critical_heat_flux
 from femflow.results.fields import Fields
 from femflow.results.measures import Measures
 from femflow.solvers.finite_volume.boiling.mixture import QUALITY
+from femflow.solvers.finite_volume.boiling.problem import DRY_VOID, BoilingProblem
 from femflow.solvers.finite_volume.boiling.profiles import add_profiles
 from femflow.solvers.finite_volume.planes import Planes
+from femflow.solvers.finite_volume.problem import Problem
 from femflow.solvers.finite_volume.totals import as_function
 
-if TYPE_CHECKING:
-    from femflow.solvers.finite_volume.boiling.problem import BoilingProblem
-
-#: Above this void beside a wall, Laviéville's partition starts to hand the wall to the vapour.
-DRY_VOID = 0.8
 #: The share of Zuber's critical heat flux that earns a warning.
 _NEAR_CRITICAL = 0.8
 #: A part of the heat flow below this share of the whole does not drive refinement.
 _MINOR = 0.25
 
 
-def add_boiling(problem: BoilingProblem, measures: Measures, planes: Planes | None) -> None:
+def add_boiling(problem: Problem, measures: Measures, planes: Planes | None) -> None:
+    """Add the parts of the heat flow, the vapour and the warnings of a boiling problem."""
+    assert isinstance(problem, BoilingProblem)
     graph, mixture, walls, copies = problem.graph, problem.mixture, problem.walls, problem.domain.copies
     for name, entries in walls.entries.items():
         measures.boundaries[name] |= _on_wall(problem, entries)

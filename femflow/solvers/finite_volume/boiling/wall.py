@@ -16,7 +16,7 @@ from femflow.physics.boiling.partition import QUENCHING_Y_PLUS, Layer, Partition
 from femflow.physics.turbulence.wall_functions import temperature_plus
 from femflow.solvers.finite_volume.boiling.mixture import Mixture
 from femflow.solvers.finite_volume.state import State
-from femflow.solvers.finite_volume.wall_heat import Transfer, convection
+from femflow.solvers.finite_volume.wall_law import Transfer, convection
 from femflow.solvers.finite_volume.walls import Walls
 
 #: In kelvin: the step of a difference quotient, and the change below which Newton's method gets the true slope.
