@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from femflow.case.axial import AxialTable, extremes
+from femflow.case.case_tables import CaseTables
 from femflow.case.geometry import Cavity, Jacket, Mesh, Passage
 from femflow.case.own_physics_checks import check_own_physics
 from femflow.case.settings import BOILING_KEYS
@@ -13,14 +13,11 @@ from femflow.case.table import Fault
 from femflow.errors import InputError
 from femflow.materials.saturation import saturation_of
 
-if TYPE_CHECKING:
-    from femflow.case.description import Case
-
 _ROUNDING = 1 + 1e-9
 _COLDEST_AMBIENT = 150  # K; below this, beside a coolant that is not cryogenic, it is a value in degC
 
 
-def check(case: Case) -> None:
+def check(case: CaseTables) -> None:
     """Raise an InputError for the first thing that cannot be."""
     _boundary_types(case)
     _second_coolants(case)
@@ -35,7 +32,7 @@ def check(case: Case) -> None:
     _sensitivities(case)
 
 
-def _boundary_types(case: Case) -> None:
+def _boundary_types(case: CaseTables) -> None:
     geometry, conditions = case.geometry, case.keyed_conditions
     stated = case.inlet or "inlet" in map(str.casefold, case.boundary)
     if isinstance(geometry, Passage | Jacket) and not stated:
@@ -56,7 +53,7 @@ def _boundary_types(case: Case) -> None:
         )
 
 
-def _particle_size(case: Case) -> None:
+def _particle_size(case: CaseTables) -> None:
     sizes = [getattr(case.geometry, name, None) for name in ("diameter", "gap", "width", "height")]
     narrowest = min(filter(None, sizes), default=math.inf)
     kinds = case.fluid.kinds
@@ -70,7 +67,7 @@ def _particle_size(case: Case) -> None:
             )
 
 
-def _temperatures(case: Case) -> None:
+def _temperatures(case: CaseTables) -> None:
     """Formulas are checked once there is a mesh to evaluate them on."""
     _require_level(case)
     conditions, reference = case.keyed_conditions.values(), case.reference_temperature
@@ -96,8 +93,11 @@ def _temperatures(case: Case) -> None:
         case.coolant.require(reference, "the mean of the boundaries' temperatures")
 
 
-def _require_level(case: Case) -> None:
-    """Only a driven flow of constant properties, without heat, can do without any temperature."""
+def _require_level(case: CaseTables) -> None:
+    """Refuse a case in which nothing sets the temperature.
+
+    Only a driven flow of constant properties, without heat, can do without any temperature.
+    """
     if case.reference_values:
         return
     walls, physics = case.conditions().values(), case.physics
@@ -113,7 +113,7 @@ def _require_level(case: Case) -> None:
         )
 
 
-def _axial_tables(case: Case) -> None:
+def _axial_tables(case: CaseTables) -> None:
     for key, condition in case.keyed_conditions.values():
         for name in ("heat_flux", "temperature"):
             table = getattr(condition, name)
@@ -130,7 +130,7 @@ def _axial_tables(case: Case) -> None:
                 )
 
 
-def _stations(case: Case) -> None:
+def _stations(case: CaseTables) -> None:
     stations = case.report.stations
     if not stations:
         return
@@ -145,7 +145,7 @@ def _stations(case: Case) -> None:
         )
 
 
-def _settings(case: Case) -> None:
+def _settings(case: CaseTables) -> None:
     geometry, solver = case.geometry, case.solver
     if solver.method in ("march", "developed") and not isinstance(geometry, Passage):
         raise Fault("solver.method", f'a {geometry.kind} is solved whole; write "auto"', solver.method)
@@ -153,7 +153,7 @@ def _settings(case: Case) -> None:
         raise Fault("solver.refine", "a built-in geometry is always refined to the tolerance; remove this", True)
 
 
-def _named_walls(case: Case) -> None:
+def _named_walls(case: CaseTables) -> None:
     """A jacket, and a channel with a heater, are solved whole and have no sections."""
     if not isinstance(case.geometry, Jacket) and "heater" not in case.geometry.boundary_names:
         return
@@ -171,7 +171,7 @@ def _named_walls(case: Case) -> None:
                 raise Fault(f"{key}.{name}", f"this does not apply to {subject}; remove it", value)
 
 
-def _boiling(case: Case) -> None:
+def _boiling(case: CaseTables) -> None:
     physics = case.physics
     if not physics.boiling:
         if key := next((key for key in BOILING_KEYS if getattr(physics, key) is not None), None):
@@ -193,14 +193,14 @@ def _boiling(case: Case) -> None:
             raise Fault(f"{key}.temperature", remedy, condition.temperature)
 
 
-def _second_coolants(case: Case) -> None:
+def _second_coolants(case: CaseTables) -> None:
     inlets = [(key, condition) for key, condition in case.keyed_conditions.values() if condition.type == "inlet"]
     if inlets and all(condition.fluid for _, condition in inlets):
         remedy = "[fluid] would fill no region; give one inlet's coolant as [fluid], and remove its own"
         raise Fault(f"{inlets[0][0]}.fluid", remedy)
 
 
-def _sensitivities(case: Case) -> None:
+def _sensitivities(case: CaseTables) -> None:
     for key in case.report.sensitivities:
         try:
             value = case.value(key)

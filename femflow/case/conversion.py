@@ -68,7 +68,7 @@ def _squeezed(unit: str) -> str:
 
 
 def _as_spelt(given: str, unit: str, slashes_lost: bool) -> tuple[float, float] | None:
-    """By the reading of the fewest symbols that is a unit of this quantity."""
+    """The value by the reading of the fewest symbols that is a unit of this quantity."""
     found: dict[int, dict[tuple[float, float], str]] = {}
     for factors in products(given, slashes_lost):
         text = " ".join(symbol + (f"^{power}" if power != 1 else "") for symbol, power in factors)

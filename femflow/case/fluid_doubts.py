@@ -8,10 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.case.columns import has_unit_of, names_another, unit_of
 from femflow.files.table import Column
-
-type Array = NDArray[np.float64]
 
 #: Columns whose values tell one curve from another.
 _SERIES = re.compile(

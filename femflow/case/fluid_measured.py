@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.case.columns import announce, find, has_unit_of, in_unit, names_another, unit_of
 from femflow.case.fluid_doubts import doubts
 from femflow.case.units import Unit
@@ -14,8 +14,6 @@ from femflow.errors import InputError
 from femflow.files.table import Column, DataTable, read_table
 from femflow.materials.ranges import PLAUSIBLE
 from femflow.progress import log
-
-type Array = NDArray[np.float64]
 
 #: No liquid or gas lies outside these, in SI units. A column that does is in another unit.
 _POSSIBLE = {"heat_capacity": (50, 1e6), "conductivity": (1e-3, 150), "expansion": (-0.1, 0.1)}

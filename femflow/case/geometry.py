@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_v
 
 from femflow.case.conversion import conversion
 from femflow.case.table import CasePath, Fault, Table, choice, shown, suggestion
-from femflow.case.units import Conductivity, Distance, Length, Positive, Whole
+from femflow.case.units import Conductivity, Distance, Integer, Length, Positive
 from femflow.errors import InputError
 
 #: Every shape, by its `kind`.
@@ -125,7 +125,7 @@ class Coil(_Round):
 
     @property
     def length(self) -> float:
-        """Of the centre line."""
+        """The length of the centre line."""
         return self.turns * math.hypot(math.pi * self.coil_diameter, self.pitch)
 
 
@@ -203,7 +203,7 @@ class Jacket(Shape):
     """
 
     kind: Literal["jacket"] = "jacket"
-    cylinders: Whole = Field(default=4, ge=1, le=6, description="Number of cylinders, in line: one to six.")
+    cylinders: Integer = Field(default=4, ge=1, le=6, description="Number of cylinders, in line: one to six.")
     bore: Length = Field(default=0.078, description="Diameter of a cylinder, and of its heated disc in `head`.")
     liner_thickness: Length = Field(default=0.007, description="From the bore to the wetted face, `liner`.")
     passage_width: Length = Field(default=0.012, description="Of the passage around and between the liners.")
@@ -240,7 +240,7 @@ class Jacket(Shape):
 
     @property
     def spacing(self) -> float:
-        """From one cylinder's axis to the next."""
+        """The distance from one cylinder's axis to the next."""
         return 2 * self.liner_radius + self.passage_width
 
 

@@ -9,13 +9,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from femflow.case.description import FORMAT
+from femflow.case.case_tables import FORMAT
 from femflow.case.fluid import Fluid
 from femflow.case.geometry import Geometry, Tube
 from femflow.case.overrides import changed
 from femflow.case.settings import Physics, Solver
 from femflow.case.table import Fault, Table, choice, relative_to
-from femflow.case.units import Length, Unit, Whole
+from femflow.case.units import Integer, Length, Unit
 from femflow.errors import InputError
 from femflow.files.digits import western
 from femflow.files.toml import read_toml
@@ -89,7 +89,7 @@ class Instruments(Table):
 class Rig(Table):
     """A rig file. `physics` and `solver` are a case's, and serve the simulation of each run."""
 
-    format: Whole = Field(default=FORMAT, ge=1, le=FORMAT, description="Version of the case format.")
+    format: Integer = Field(default=FORMAT, ge=1, le=FORMAT, description="Version of the case format.")
     title: str = Field(default="", description="Free text, shown with the results.")
     geometry: Geometry
     fluid: Fluid

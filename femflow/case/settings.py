@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, StrictBool, field_validator
 from femflow.case import closures
 from femflow.case.own_physics import FUNCTIONS_WRITER, Integral, Parameter, Scalar, Source, list_of, read_parameters
 from femflow.case.table import CasePath, Fault, Table, choice
-from femflow.case.units import Distance, Fraction, Pressure, Unit, Whole
+from femflow.case.units import Distance, Fraction, Integer, Pressure, Unit
 from femflow.errors import InputError
 
 MAX_STATIONS = 1000
@@ -103,10 +103,10 @@ class Solver(Table):
         default="auto",
         description="Solve the whole domain, march down a passage, or solve its developed section.",
     )
-    resolution: Annotated[Whole, Field(ge=1)] | None = Field(
+    resolution: Annotated[Integer, Field(ge=1)] | None = Field(
         default=None, description="A fixed mesh level, from 1, in place of refinement."
     )
-    max_unknowns: Annotated[Whole, Field(ge=1)] = Field(
+    max_unknowns: Annotated[Integer, Field(ge=1)] = Field(
         default=2_000_000,
         description="No mesh with more unknowns is solved. Unless it is set, a passage in 3D stops at 400,000.",
     )

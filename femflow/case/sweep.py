@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from femflow.case.table import Fault, Table, choice, resolve
-from femflow.case.units import Whole, is_quantity
+from femflow.case.units import Integer, is_quantity
 from femflow.errors import InputError
 
 _DESIGNS = ("grid", "central-composite", "box-behnken", "latin-hypercube", "list")
@@ -21,7 +21,7 @@ class Range(Table):
 
     start: float | str = Field(description="The first value.")
     stop: float | str = Field(description="The last value.")
-    count: Whole = Field(ge=2, description="How many values.")
+    count: Integer = Field(ge=2, description="How many values.")
     spacing: Annotated[Literal["linear", "log"], choice("linear", "log")] = Field(
         "linear", description="Equal steps, or equal ratios."
     )
@@ -44,14 +44,14 @@ class Sweep(Table):
         description="Dotted keys, each with a list of values or `{ start, stop, count, spacing }`. "
         "For the central composite, Box-Behnken and Latin hypercube designs, `[low, high]`."
     )
-    centre_points: Whole | None = Field(
+    centre_points: Integer | None = Field(
         None,
         ge=0,
         description="Runs at the centre of a central composite or Box-Behnken design; 1 if absent.",
     )
-    points: Whole | None = Field(None, ge=2, description="The number of points of a Latin hypercube.")
-    seed: Whole = Field(0, ge=0, description="The random seed of a Latin hypercube.")
-    max_points: Whole = Field(100_000, ge=1, description="A larger sweep is refused.")
+    points: Integer | None = Field(None, ge=2, description="The number of points of a Latin hypercube.")
+    seed: Integer = Field(0, ge=0, description="The random seed of a Latin hypercube.")
+    max_points: Integer = Field(100_000, ge=1, description="A larger sweep is refused.")
 
     @field_validator("factors")
     @classmethod

@@ -53,7 +53,10 @@ def is_quantity(value: object) -> bool:
 
 
 def _from_quantity(value: Any, unit: str, difference: bool) -> float:
-    """Its own registry converts it, because that alone knows the units that the user has defined."""
+    """A pint quantity in SI units.
+
+    Its own registry converts it, because that alone knows the units that the user has defined.
+    """
     if getattr(value.magnitude, "ndim", 0):
         raise InputError(f"this is an array; write {_example(unit)}")
     try:
@@ -106,7 +109,7 @@ def _fraction(value: object) -> float:
     return number
 
 
-def _whole(value: object) -> int:
+def _integer(value: object) -> int:
     number = parse(value, "")
     if number != math.floor(number):
         raise InputError(f"this must be a whole number, such as {math.ceil(number)}")
@@ -118,7 +121,7 @@ Number = Annotated[float, Unit("")]
 Expansion = Annotated[float, Unit("1/K")]
 HeatSource = Annotated[float, Unit("W/m^3")]
 Power = Annotated[float, Unit("W")]
-Whole = Annotated[int, BeforeValidator(_whole)]
+Integer = Annotated[int, BeforeValidator(_integer)]
 
 # Zero or more.
 Distance = Annotated[float, Unit("m", non_negative=True)]

@@ -91,7 +91,7 @@ def as_json(value: Any) -> Any:
 
 
 def _samples(function: Varying) -> bytes:
-    """Its values from micrometres to metres. They show a change in a file or an object that it reads."""
+    """A function's values from micrometres to metres. They show a change in a file or an object that it reads."""
     points = np.random.default_rng(0).random((3, 400)) * np.geomspace(1e-6, 10, 400)
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # it need hold only inside its own geometry
         return np.hstack([np.ravel(part) for part in function(*points, np.zeros(400))]).astype(np.float32).tobytes()

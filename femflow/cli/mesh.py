@@ -68,10 +68,10 @@ def _check(case: Case) -> dict[str, Any]:
     geometry = case.geometry
     assert isinstance(geometry, Mesh)
     with about(geometry.file, str(geometry.file)):
-        whole = read_case_mesh(case, geometry)
-    found: dict[str, Any] = survey(whole, geometry.unnamed_boundary)
+        mesh = read_case_mesh(case, geometry)
+    found: dict[str, Any] = survey(mesh, geometry.unnamed_boundary)
     try:
-        warnings = doubts(*fit(whole, case, geometry), case, geometry, halved=False)
+        warnings = doubts(*fit(mesh, case, geometry), case, geometry, halved=False)
     except InputError as error:
         warnings = [f"the case does not fit this mesh: {error}"]
     warnings = list(dict.fromkeys(found["warnings"] + warnings))

@@ -16,7 +16,7 @@ from femflow.files.ownership import write_output
 from femflow.progress import log
 
 if TYPE_CHECKING:
-    from femflow.case.fluid_setting import Setting
+    from femflow.case.fluid_state import FluidState
     from femflow.materials.coolant import Coolant
     from femflow.results.record import Quantity
 
@@ -38,15 +38,15 @@ def command(
     json: Json = False,
 ) -> None:
     """Print the coolant's properties, beside its base fluid's and what other models would give."""
-    from femflow.case.fluid_setting import load_setting
+    from femflow.case.fluid_state import load_fluid_state
     from femflow.case.overrides import assignments
     from femflow.materials.statement import state_fluid
 
-    setting = load_setting(case, assignments(changes))
-    T = setting.temperature if temperature is None else _option("--temperature", temperature, "K")
-    coolant = (setting if setting.case else replace(setting, temperature=T)).coolant  # a case keeps its own phase
+    state = load_fluid_state(case, assignments(changes))
+    T = state.temperature if temperature is None else _option("--temperature", temperature, "K")
+    coolant = (state if state.case else replace(state, temperature=T)).coolant  # a case keeps its own phase
     coolant.require(T, "inlet.temperature" if temperature is None else "--temperature")
-    rate = _nominal_shear_rate(setting) if shear_rate is None else _option("--shear-rate", shear_rate, "1/s")
+    rate = _nominal_shear_rate(state) if shear_rate is None else _option("--shear-rate", shear_rate, "1/s")
     warnings = coolant.check(T, T)
     if (saturation := coolant.saturation_temperature) and saturation < T:
         warnings.append(
@@ -55,7 +55,7 @@ def command(
     if plot:
         _plot(plot, coolant, T, rate, against)
     mixture, base, models = _quantities(coolant, T, rate), _quantities(coolant.base, T, rate), _models(coolant, T)
-    fluid = state_fluid(coolant, T, setting.pressure)
+    fluid = state_fluid(coolant, T, state.pressure)
     if json:
         plain = [{name: asdict(value) for name, value in part.items()} for part in (mixture, base)]
         sources = [{"name": name, "source": source} for name, source in coolant.sources()]
@@ -78,11 +78,11 @@ def _option(flag: str, text: str, unit: str) -> float:
         raise InputError(f"{flag} {text}: {error}") from None
 
 
-def _nominal_shear_rate(setting: Setting) -> float:
+def _nominal_shear_rate(state: FluidState) -> float:
     from femflow.case.geometry import Passage
 
-    case = setting.case
-    if setting.coolant.rheology is None or case is None or not isinstance(case.geometry, Passage):
+    case = state.case
+    if state.coolant.rheology is None or case is None or not isinstance(case.geometry, Passage):
         return 1.0
     from femflow.geometry.outline import PassageOutline
     from femflow.physics.conditions import resolve

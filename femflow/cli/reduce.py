@@ -74,7 +74,7 @@ def command(
 
 
 def _start_petsc_alone() -> None:
-    """Under mpirun only the first rank is here, and PETSc would wait for the others."""
+    """Start PETSc on this rank alone. Under mpirun only the first rank is here, and PETSc would wait for the others."""
     from mpi4py import MPI
 
     import petsc4py

@@ -61,7 +61,10 @@ _MESH = re.compile(
 
 
 def looks_written(path: Path, listed: Container[str]) -> bool:
-    """`listed` are the names in the folder's list. A document among them vouches for no file that is not."""
+    """Whether femflow wrote this file, judged by its content.
+
+    `listed` are the names in the folder's list. A document among them vouches for no file that is not.
+    """
 
     def document(name: str) -> dict[str, Any]:
         return {} if name in listed else _document(path.with_name(name))
@@ -81,7 +84,7 @@ def looks_written(path: Path, listed: Container[str]) -> bool:
 
 
 def _document(path: Path) -> dict[str, Any]:
-    """Its content, or nothing if femflow would have written that otherwise."""
+    """A document's content, or nothing if femflow would have written that otherwise."""
     try:
         text = path.read_bytes().decode()
         content = json.loads(text)

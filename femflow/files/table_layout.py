@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 200
 _HEADING_ROWS = 6
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """A file's rows, by their part in the table."""
 
     headings: list[Heading]
@@ -28,7 +28,7 @@ class Layout(NamedTuple):
     warnings: list[str]
 
 
-def layout(path: Path, rows: list[Row], spaced: bool = False) -> Layout:
+def layout(path: Path, rows: list[Row], spaced: bool = False) -> TableLayout:
     """Part the rows. In a `spaced` table no cell can be empty. One without headings gets column_1 and so on."""
     body = [row for row in rows if not row.is_comment]
     if not body:
@@ -57,7 +57,7 @@ def layout(path: Path, rows: list[Row], spaced: bool = False) -> Layout:
         _refuse_headings_in_first_column(path, data)
         headings = [Heading("", f"column_{i + 1}", "") for i in range(len(data[0].cells))]
     _check_widths(path, headings, data, numeric, spaced)
-    return Layout(headings, data, [row for row in rows if row.line not in used], warnings)
+    return TableLayout(headings, data, [row for row in rows if row.line not in used], warnings)
 
 
 def _numeric_columns(body: list[Row]) -> list[int]:
@@ -169,7 +169,9 @@ def _is_units_of_a_title(title: Row, row: Row, numeric: list[int]) -> bool:
 
 
 def _names(rows: list[Row], numeric: list[int]) -> Row:
-    """Of rows that follow one another, the last that states units, or else the last that tells the columns apart."""
+    """The row of names: of successive rows, the last that states units,
+    or else the last that tells the columns apart.
+    """
     block = [row for place, row in enumerate(rows) if rows[-1].line - row.line == len(rows) - 1 - place]
 
     def merit(row: Row) -> tuple[bool, bool, bool, int]:

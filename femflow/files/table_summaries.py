@@ -6,12 +6,10 @@ import re
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.files.table_numbers import is_gap, typed
 from femflow.files.table_rows import Row
-
-type Array = NDArray[np.float64]
 
 # Nobody calls a run by one of these names...
 _CERTAIN = (

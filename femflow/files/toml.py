@@ -50,7 +50,10 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def _repaired(lines: list[str]) -> dict[str, Any]:
-    """Only a line that fails is repaired, so that a title keeps its own quotes and digits."""
+    """TOML text with its typographic characters replaced.
+
+    Only a line that fails is repaired, so that a title keeps its own quotes and digits.
+    """
     attempts = 0
     while True:
         try:

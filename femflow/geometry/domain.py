@@ -35,7 +35,10 @@ class MeshArrays:
 
 @dataclass
 class Domain:
-    """Where the equations hold. Facets and cells are this rank's own, ghosts included; a list may be empty."""
+    """A mesh with its named boundaries and solids.
+
+    Facets and cells are this rank's own, ghosts included; a list may be empty.
+    """
 
     mesh: dolfinx.mesh.Mesh
     frame: type[Frame]

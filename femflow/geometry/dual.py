@@ -31,7 +31,10 @@ class Dual:
 
 
 def dual(points: Array, weight: Array, cells: Nodes) -> Dual:
-    """`points` and `cells` have a row each. Vertices are in DOLFINx's order."""
+    """The dual mesh: a control volume around each vertex.
+
+    `points` and `cells` have a row each. Vertices are in DOLFINx's order.
+    """
     count, dim = points.shape
     simplex = cells.shape[1] == dim + 1
     volumes, pairs, areas, stiffness = (_simplices if simplex else _boxes)(points[cells], weight[cells])

@@ -17,7 +17,7 @@ def significant(number: float) -> float:
 
 
 def subdivided(ends: Array, longest: float) -> Array:
-    """With each interval cut evenly into parts no longer than `longest`."""
+    """The grid lines, with each interval cut evenly into parts no longer than `longest`."""
     counts = np.ceil(np.diff(ends) / longest - 1e-9).clip(1).astype(int)
     return np.interp(np.arange(counts.sum() + 1), np.cumsum([0, *counts]), ends)
 

@@ -99,7 +99,7 @@ class Graph:
         return self.comm.allreduce(float(values.max(initial=-np.inf)), op=MPI.MAX)
 
     def patch(self, facets: Nodes, cells: Nodes) -> Patch:
-        """Of these outer facets, given the row of the cell behind each."""
+        """The boundary patch of these outer facets, given the row of the cell behind each."""
         inside = self.region.points[self.region.cells[cells]].mean(1)
         shares = facet_shares(self.region.points, self.region.weight, facets, inside).reshape(-1, self.dim)
         area = summed(facets.ravel(), np.linalg.norm(shares, axis=1), self.size)
@@ -125,7 +125,7 @@ class Graph:
 
 
 def dot(a: Array, b: Array) -> Array:
-    """Of vectors whose components come first."""
+    """The dot product of vectors whose components come first."""
     return np.einsum("k...,k...->...", a, b)
 
 

@@ -24,7 +24,7 @@ def grid_lines(channel: Channel, wall_cell: float, divisions: int) -> tuple[Arra
 
 
 def heated_channel_mesh(channel: Channel, wall_cell: float, divisions: int) -> MeshArrays:
-    """With the boundaries `inlet`, `outlet`, `heater` and `wall`."""
+    """The mesh of a channel, with the boundaries `inlet`, `outlet`, `heater` and `wall`."""
     x, y, z = grid_lines(channel, wall_cell, divisions)
     arrays = extrude(slab(y, z, dict.fromkeys(("left", "right", "bottom", "top"), "wall")), x)
     (start, end, half), facets = channel.heater, arrays.boundaries["wall"]
@@ -35,7 +35,10 @@ def heated_channel_mesh(channel: Channel, wall_cell: float, divisions: int) -> M
 
 
 def _from_wall(depth: float, wall_cell: float, divisions: int, mark: float = 0.0, spread: float = 0.0) -> Array:
-    """From the middle to a wall. A line stands at the distance `mark` from the wall, and others crowd towards it."""
+    """Grid lines from the middle to a wall.
+
+    A line stands at the distance `mark` from the wall, and others crowd towards it.
+    """
     foci = ((mark - wall_cell, spread),) if mark > wall_cell else ()
     core = Grading(depth - wall_cell, 2 * wall_cell, 1, 2, 0.5, foci, (mark - wall_cell,))
     return np.append(depth - wall_cell - core.lines(divisions)[::-1], depth)

@@ -37,7 +37,10 @@ class Helical(Frame):
 
     @property
     def weight(self) -> Expr:
-        """It holds for volumes and for the wall. A section is flat, and its area has no weight."""
+        """The metric weight, which holds for volumes and for the wall.
+
+        A section is flat, and its area has no weight.
+        """
         return 1 - self.curvature * self.y
 
     @property
@@ -71,7 +74,7 @@ class Helical(Frame):
         return self.axes.T * vector
 
     def _derivatives(self, field: Expr, turning: Expr = 0) -> list[Expr]:
-        """Along T, N and B. Torsion turns the lines of constant y and z away from T."""
+        """The derivatives along T, N and B. Torsion turns the lines of constant y and z away from T."""
         by_y, by_z = field.dx(self._y), field.dx(self._z)
         by_s = field.dx(0) if self._y else 0
         return [(by_s + self.torsion * (self.z * by_y - self.y * by_z) + turning) / self.weight, by_y, by_z]

@@ -33,7 +33,7 @@ def holes(jacket: Jacket) -> list[tuple[float, float]]:
 
 
 def cell_size(jacket: Jacket, across: float) -> float:
-    """With this many cells across the narrower of the passage and the gallery."""
+    """The cell size that puts this many cells across the narrower of the passage and the gallery."""
     return min(jacket.passage_width, jacket.gallery_height) / across
 
 
@@ -46,7 +46,10 @@ def cell_count(jacket: Jacket, across: float) -> int:
 
 
 def jacket_mesh(jacket: Jacket, across: float) -> MeshArrays:
-    """With the boundaries `inlet`, `outlet`, `liner`, `head` and `wall`. The block's floor is at z = 0."""
+    """The jacket's mesh, with the boundaries `inlet`, `outlet`, `liner`, `head` and `wall`.
+
+    The block's floor is at z = 0.
+    """
     lengths = {name: significant(value / jacket.bore) for name, value in jacket if isinstance(value, float)}
     unit = jacket.model_copy(update=lengths)  # Gmsh's tolerances suit a drawing of size 1
     size = cell_size(unit, across)
@@ -98,7 +101,7 @@ def _draw(occ: Any, jacket: Jacket) -> None:
 
 
 def _name_faces(gmsh: Any, jacket: Jacket) -> None:
-    """By the boxes around them."""
+    """Name the jacket's faces by the boxes around them."""
     boxes = {tag: np.array(gmsh.model.getBoundingBox(2, tag)) for _, tag in gmsh.model.getEntities(2)}
     first, last = min(box[0] for box in boxes.values()), max(box[3] for box in boxes.values())
     floor, liner, bore = jacket.block_height + jacket.gasket_thickness, jacket.liner_radius, jacket.bore / 2

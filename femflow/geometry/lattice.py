@@ -58,7 +58,7 @@ class Line:
         return Sampler(self._cell_nodes[cells], legendre.legvander(local, self.degree) @ self._coefficients)
 
     def integral(self, values: Array, x: Array) -> Array:
-        """From the start of the line to each x."""
+        """The integral from the start of the line to each x."""
         series = legendre.legint(self._coefficients @ values[self._cell_nodes].T, lbnd=-1) * self._widths / 2
         before = np.concatenate([[0.0], np.cumsum(series.sum(axis=0))])
         cells, local = self._locate(x)

@@ -29,7 +29,7 @@ class Outline(Protocol):
 
 
 class PassageOutline:
-    """Of a tube, plates, a channel or a coil."""
+    """The outline of a tube, plates, a channel or a coil."""
 
     revolved = False
 

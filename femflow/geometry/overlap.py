@@ -87,7 +87,7 @@ def with_overlap(domain: Domain, rows: Nodes, *attached: Any) -> list[Any]:
 
 
 def region(domain: Domain, cells: Indices, weight: Array, marks: Nodes | None = None) -> Region:
-    """Of these cells of the rank's own. `weight` is the frame's at each node of the mesh's geometry."""
+    """The region of these cells of the rank's own. `weight` is the frame's at each node of the mesh's geometry."""
     geometry, rows = domain.mesh.geometry, cell_vertices(domain)[cells]
     numbers = geometry.index_map().local_to_global(np.arange(len(geometry.x), dtype=np.int32))
     table = np.column_stack([numbers, _owners(domain), weight, geometry.x[:, : geometry.dim]])

@@ -13,7 +13,7 @@ from femflow.geometry.domain import Domain
 
 @dataclass(frozen=True)
 class FluidRegions:
-    """They are numbered from 0, alike for any partition of the mesh."""
+    """The connected bodies of fluid, numbered from 0, alike for any partition of the mesh."""
 
     count: int
     #: The region of each of this rank's own cells, and −1 in a solid.

@@ -78,7 +78,7 @@ def cell_count(shape: Passage, spacing: Spacing) -> int:
 
 
 def _depth(shape: Passage) -> float:
-    """From the wall to the middle."""
+    """The distance from the wall to the middle."""
     if isinstance(shape, Channel):
         return min(shape.width, shape.height) / 2
     return (shape.gap if isinstance(shape, Plates) else shape.diameter) / 2

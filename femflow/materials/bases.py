@@ -43,7 +43,9 @@ def find_base(name: str, pressure: float, T: float = ROOM_TEMPERATURE) -> Liquid
 
 
 def _by_temperature(name: str, pressure: float, T: float, boils: float) -> Liquid:
-    """With a warning where the phase may come from a forgotten pressure, or from Celsius without its unit."""
+    """The phase at this temperature, with a warning where the phase may come from a forgotten pressure,
+    or from Celsius without its unit.
+    """
     coldest = PLAUSIBLE[0]
     if boils == 0 or max(boils, coldest) <= T:
         gas = _gas(name, pressure)

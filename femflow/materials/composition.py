@@ -47,7 +47,10 @@ class Composition:
 
 
 def read_composition(name: str) -> Composition | None:
-    """None for the name of some other fluid. A name with two readings is refused."""
+    """The composition that a name states, or None for the name of some other fluid.
+
+    A name with two readings is refused.
+    """
     text = western(name).casefold().replace("₂", "2")
     pieces = None if _COOLPROP.search(text) else _pieces(text)
     if pieces is None:

@@ -88,7 +88,10 @@ def fit_liquid(name: str, pressure: float) -> dict[str, Any]:
 
 
 def find_phases(name: str, pressure: float) -> dict[str, Any]:
-    """`gas_above`: the dew point; past the critical pressure the critical temperature; below the triple point 0."""
+    """A fluid's phases at one pressure.
+
+    `gas_above`: the dew point; past the critical pressure the critical temperature; below the triple point 0.
+    """
     known = _known(name)
     if known.startswith("INCOMP::"):
         return {"gas_above": None}

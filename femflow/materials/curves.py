@@ -15,7 +15,10 @@ type Span = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Curve:
-    """`name` is how messages call it. It holds over `valid`, and can still be evaluated over `limits`."""
+    """A property as a function of temperature.
+
+    `name` is how messages call it. It holds over `valid`, and can still be evaluated over `limits`.
+    """
 
     name: str
     valid: Span | None = None
@@ -37,7 +40,7 @@ class Constant(Curve):
 
 @dataclass(frozen=True)
 class Polynomial(Curve):
-    """In rising powers of the temperature in kelvin."""
+    """A polynomial in rising powers of the temperature in kelvin."""
 
     coefficients: tuple[float, ...]
 

@@ -41,7 +41,7 @@ class Interpolant(Curve):
 
 
 def interpolant(T: Sequence[float], values: Sequence[float], name: str, *, logarithmic: bool) -> Interpolant:
-    """Through measurements in any order, without overshoot. Repeats at one temperature are averaged."""
+    """A curve through measurements in any order, without overshoot. Repeats at one temperature are averaged."""
     from scipy.interpolate import PchipInterpolator
 
     knots, place = np.unique(T, return_inverse=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +11,12 @@ from numpy.typing import NDArray
 from femflow.errors import InputError
 from femflow.materials.borrowed import borrowed_constants, is_water
 from femflow.materials.catalogue import Model, spelling
+from femflow.materials.coolant_properties import CoolantProperties
 from femflow.materials.curves import Curve, Span
 from femflow.materials.elementary import Scalar
 from femflow.materials.gas import is_gas
 from femflow.materials.liquid import Properties
 from femflow.materials.suspension import Choice, Suspension
-
-if TYPE_CHECKING:
-    from femflow.materials.coolant import Coolant
 
 #: For a fluid that states no range. The lower end catches degrees Celsius written as a bare number.
 PLAUSIBLE = (150.0, 2000.0)
@@ -33,11 +30,11 @@ def describe(variable: str, span: Span) -> str:
     return " to ".join(dict.fromkeys(f"{end * scale:.5g}" for end in span)) + f" {unit}"
 
 
-def _curves(coolant: Coolant) -> list[Curve]:
+def _curves(coolant: CoolantProperties) -> list[Curve]:
     return [*coolant.liquid.curves, *filter(None, [coolant.consistency, coolant.liquid.expansion])]
 
 
-def stated_limits(coolant: Coolant) -> Span:
+def stated_limits(coolant: CoolantProperties) -> Span:
     """What the liquid's curves can reach, whatever the particle models make of it."""
     spans = [curve.limits for curve in _curves(coolant) if curve.limits] or [PLAUSIBLE]
     return max(low for low, _ in spans), min(high for _, high in spans)
@@ -47,7 +44,7 @@ def _positive(value: Scalar, T: NDArray[np.float64]) -> NDArray[np.bool_]:
     return np.broadcast_to(np.isfinite(value) & np.isreal(value) & (np.real(value) > 0), T.shape)
 
 
-def limits(coolant: Coolant) -> Span:
+def limits(coolant: CoolantProperties) -> Span:
     """The stretch of the stated limits with positive properties that is nearest to a warm room."""
     if coolant.constant:
         return UNLIMITED
@@ -62,7 +59,7 @@ def limits(coolant: Coolant) -> Span:
     return float(T[first]), float(T[last])
 
 
-def require(coolant: Coolant, T: float, key: str) -> None:
+def require(coolant: CoolantProperties, T: float, key: str) -> None:
     low, high = stated_limits(coolant)
     if coolant.held_temperature is not None:
         high = max(high, PLAUSIBLE[1])
@@ -86,7 +83,7 @@ def require(coolant: Coolant, T: float, key: str) -> None:
     )
 
 
-def _factors(coolant: Coolant, T: NDArray[np.float64]) -> Iterator[tuple[str, str, Scalar, str]]:
+def _factors(coolant: CoolantProperties, T: NDArray[np.float64]) -> Iterator[tuple[str, str, Scalar, str]]:
     """Everything that has to be positive: who gives it, what it is, its values, and the remedy."""
     fluid = coolant.liquid.properties(T)
     remedy = "Check its numbers, which are in SI units and kelvin, or keep the temperature within its range"
@@ -102,7 +99,7 @@ def _factors(coolant: Coolant, T: NDArray[np.float64]) -> Iterator[tuple[str, st
             yield f"the {model.title}", model.kind, choice(coolant.mixture(suspension, T, fluid)), remedy
 
 
-def _refuse_non_positive(coolant: Coolant, T: NDArray[np.float64]) -> None:
+def _refuse_non_positive(coolant: CoolantProperties, T: NDArray[np.float64]) -> None:
     with np.errstate(all="ignore"):
         for giver, what, value, remedy in _factors(coolant, T):
             good = _positive(value, T)
@@ -124,7 +121,7 @@ def _outside(who: str, variable: str, used: Span, valid: Span) -> Iterator[str]:
         )
 
 
-def _model_warnings(coolant: Coolant, suspension: Suspension, choice: Choice, span: Span) -> Iterator[str]:
+def _model_warnings(coolant: CoolantProperties, suspension: Suspension, choice: Choice, span: Span) -> Iterator[str]:
     """What speaks against this model for these particles over these temperatures."""
     model = choice.model
     who, particle = f"The {model.title}", suspension.particle
@@ -152,14 +149,14 @@ def _model_warnings(coolant: Coolant, suspension: Suspension, choice: Choice, sp
         yield from borrowed_constants(base, choice, mix, suspension.key)
 
 
-def warnings_of(coolant: Coolant, kind: str, lowest: float, highest: float) -> list[str]:
+def warnings_of(coolant: CoolantProperties, kind: str, lowest: float, highest: float) -> list[str]:
     """What speaks against the coolant's conductivity models, or its viscosity models."""
     span = (lowest, highest) if coolant.held_temperature is None else (coolant.held_temperature,) * 2
     chosen = [(s, choice) for s in coolant.suspensions for choice in s.choices if choice.model.kind == kind]
     return list(dict.fromkeys(text for s, choice in chosen for text in _model_warnings(coolant, s, choice, span)))
 
 
-def mismatches(coolant: Coolant, suspension: Suspension, model: Model) -> list[str]:
+def mismatches(coolant: CoolantProperties, suspension: Suspension, model: Model) -> list[str]:
     """How the material, the base fluid and the shape differ from those that the model was made for."""
     facts = [
         ("material", suspension.particle.material.name, model.materials),
@@ -173,7 +170,7 @@ def mismatches(coolant: Coolant, suspension: Suspension, model: Model) -> list[s
     ]
 
 
-def check(coolant: Coolant, lowest: float, highest: float) -> list[str]:
+def check(coolant: CoolantProperties, lowest: float, highest: float) -> list[str]:
     if lowest <= 0:
         raise InputError(
             f"the coolant would cool to {lowest:.5g} K: the wall draws more heat than the flow carries. "

@@ -1,11 +1,10 @@
 """Saturated water, from the IAPWS auxiliary equations (Wagner and Pruss 1993). A test holds them to CoolProp."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.materials.water import CRITICAL
 
-type Array = NDArray[np.float64]
 type Series = dict[float, float]
 
 _PRESSURE, _DENSITY = 22.064e6, 322.0  # at the critical point

@@ -23,7 +23,10 @@ class Choice:
 
 @dataclass(frozen=True)
 class Suspension:
-    """`volume_fraction` is of the whole coolant. `key` is where the case describes these particles."""
+    """One kind of particle in a coolant.
+
+    `volume_fraction` is of the whole coolant. `key` is where the case describes these particles.
+    """
 
     particle: Particle
     volume_fraction: float

@@ -64,7 +64,7 @@ def _strata(key: str, values: Range | list[Any], count: int, generator: random.R
 
 
 def _scale(key: str, first: Any, last: Any, number: Reader, spacing: str = "linear") -> Callable[[float], float]:
-    """From a share of the way between two values to an SI number, rounded so that 0.03 is 0.03."""
+    """The map from a share of the way between two values to an SI number, rounded so that 0.03 is 0.03."""
     low, high = number(key, first), number(key, last)
     if low is None or high is None or low == high:
         raise Fault(f"sweep.factors.{key}", "a range needs two different numbers", [first, last])

@@ -45,7 +45,7 @@ def fingerprint(case: Case) -> str:
 
 
 def files_digest(case: Case) -> bytes:
-    """Of the files that a solve reads. A table is not among them, since the case holds its numbers."""
+    """A digest of the files that a solve reads. A table is not among them, since the case holds its numbers."""
     files = (path for value in _values(case) if isinstance(value, Path) for path in dependencies(value).files)
     return hashlib.sha256(b"".join(_content(path) for path in files if path.is_file())).digest()
 
@@ -76,7 +76,7 @@ def _content(path: Path) -> bytes:
 
 
 def _sampled(closure: Closure) -> bytes:
-    """Its values at a thousand sites, or, if it refuses some, at those that it takes."""
+    """A closure's values at a thousand sites, or, if it refuses some, at those that it takes."""
     low, high = np.log(_SITES).T
     sites = np.exp(np.random.default_rng(0).uniform(low, high, (1000, len(_SITES))))
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.case.columns import in_unit, require
 from femflow.case.table import Fault
 from femflow.case.units import Unit
@@ -18,14 +18,12 @@ from femflow.materials.saturation import Saturation, saturation_of
 from femflow.progress import log
 from femflow.results.record import Quantity
 
-type Array = NDArray[np.float64]
-
 #: A reading further than this from the base fluid's saturation temperature, in kelvin, has a wrong unit.
 _FARTHEST = 30.0
 
 
 class LatentHeat(NamedTuple):
-    """At one reading. Each `error` is a standard uncertainty."""
+    """The latent heat at one reading. Each `error` is a standard uncertainty."""
 
     pressure: float
     temperature: float

@@ -23,7 +23,10 @@ type Uncertain = Any
 
 
 def quantity(number: Uncertain, unit: str = "") -> Quantity:
-    """Where no stated uncertainty reaches a number, its error is unknown rather than zero."""
+    """An uncertain number as a Quantity.
+
+    Where no stated uncertainty reaches a number, its error is unknown rather than zero.
+    """
     return Quantity(float(nominal_value(number)), float(std_dev(number)) or None, unit)
 
 
@@ -95,7 +98,7 @@ class Measurement:
         return self.heat / self.length * resistance
 
     def bulk_temperature(self, position: Uncertain) -> Uncertain:
-        """From the heat put in up to there."""
+        """The bulk temperature, from the heat put in up to this position."""
         enthalpy = self.heat * position / self.length / (self.mass_flow * self._factors["heat_capacity"])
         temperature = wrap(lambda h, start: self.coolant.temperature_at(h, start))(enthalpy, self.inlet)
         low, high = self.coolant.limits
@@ -116,7 +119,7 @@ class Measurement:
 
     @cached_property
     def viscosity(self) -> Uncertain:
-        """At the mean temperature and the nominal wall shear rate 8U/D."""
+        """The viscosity at the mean temperature and the nominal wall shear rate 8U/D."""
         apparent = wrap(lambda T, rate: float(self.coolant.apparent_viscosity(T, rate)))
         return self._factors["viscosity"] * apparent(self.mean_temperature, 8 * self.velocity / self.diameter)
 
@@ -130,7 +133,7 @@ class Measurement:
 
     @cached_property
     def base_conductivity(self) -> Uncertain:
-        """Of the coolant without its particles."""
+        """The conductivity of the coolant without its particles."""
         return self._factors["conductivity"] * wrap(lambda T: self.coolant.base.conductivity(T))(self.mean_temperature)
 
     @cached_property

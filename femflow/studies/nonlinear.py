@@ -9,15 +9,13 @@ from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.errors import ConvergenceError, InputError
 from femflow.files.formula import Formula
 from femflow.files.table import DataTable
 from femflow.studies.observations import Observations, full_name, observe
 from femflow.studies.regression import Fit, parameter, residual_sources
-
-type Vector = NDArray[np.float64]
 
 _STARTS, _AGREEING, _SEARCH_ROWS, _MOST_PARAMETERS = 60, 4, 500, 50
 _SINGULAR = 1e-9  # of the largest singular value, with the Jacobian's columns scaled to one
@@ -42,16 +40,16 @@ class FormulaFit(Fit):
 class _Problem:
     formula: Formula
     names: list[str]
-    variables: dict[str, Vector]
-    observed: Vector
+    variables: dict[str, Array]
+    observed: Array
 
-    def linearised(self, x: Vector) -> tuple[Vector, Vector]:
+    def linearised(self, x: Array) -> tuple[Array, Array]:
         values = {**self.variables, **dict(zip(self.names, x, strict=True))}
         value, slopes = self.formula.linearised(values, self.names)
         columns = [np.broadcast_to(slopes[name], self.observed.shape) for name in self.names]
         return value, np.column_stack(columns)
 
-    def cost(self, x: Vector) -> float:
+    def cost(self, x: Array) -> float:
         value, jacobian = self.linearised(x)
         squares = float(np.sum((value - self.observed) ** 2))
         return squares if np.isfinite(squares) and np.isfinite(jacobian).all() else np.inf
@@ -98,7 +96,7 @@ def _roles(table: DataTable, formula: Formula, start: Mapping[str, float]) -> tu
     return variables, names
 
 
-def _starts(names: list[str], start: Mapping[str, float]) -> Iterator[Vector]:
+def _starts(names: list[str], start: Mapping[str, float]) -> Iterator[Array]:
     """Plain guesses, then seeded ones over ever more decades. The user's values stand in all of them."""
     random = np.random.default_rng(0)
     for index in range(1 if len(start) == len(names) else _STARTS):
@@ -108,14 +106,14 @@ def _starts(names: list[str], start: Mapping[str, float]) -> Iterator[Vector]:
         yield np.array([start.get(name, value) for name, value in zip(names, guess, strict=True)], float)
 
 
-def _search(whole: _Problem, start: Mapping[str, float]) -> Vector:
+def _search(whole: _Problem, start: Mapping[str, float]) -> Array:
     """The best of several descents. It stops once enough of them agree on one well-defined minimum."""
     rows = np.sort(np.random.default_rng(0).permutation(len(whole.observed))[:_SEARCH_ROWS])
     variables = {name: values[rows] for name, values in whole.variables.items()}
     problem = _Problem(whole.formula, whole.names, variables, whole.observed[rows])
     linear = [i for i in _linear(problem) if whole.names[i] not in start]
     floor = 1e-20 * np.sum(problem.observed**2)
-    found: list[tuple[float, Vector]] = []
+    found: list[tuple[float, Array]] = []
     for guess in _starts(problem.names, start):
         x = _descend(problem, guess, linear)
         if np.isfinite(whole.cost(x)):
@@ -143,13 +141,13 @@ def _linear(problem: _Problem) -> list[int]:
     return chosen
 
 
-def _descend(problem: _Problem, guess: Vector, linear: list[int]) -> Vector:
+def _descend(problem: _Problem, guess: Array, linear: list[int]) -> Array:
     """Variable projection with Kaufman's Jacobian: the linear parameters need no starting values."""
     from scipy.optimize import least_squares
 
     others = [index for index in range(len(guess)) if index not in linear]
 
-    def projected(z: Vector) -> tuple[Vector, Vector, Vector]:
+    def projected(z: Array) -> tuple[Array, Array, Array]:
         x = np.zeros_like(guess)
         x[others] = z
         offset, slopes = problem.linearised(x)
@@ -173,7 +171,7 @@ def _descend(problem: _Problem, guess: Vector, linear: list[int]) -> Vector:
         return guess
 
 
-def _polished(problem: _Problem, x: Vector) -> Vector:
+def _polished(problem: _Problem, x: Array) -> Array:
     from scipy.optimize import least_squares
 
     scale = np.abs(problem.observed).max()
@@ -199,7 +197,7 @@ def _polished(problem: _Problem, x: Vector) -> Vector:
     )
 
 
-def _variances(jacobian: Vector) -> tuple[Vector, int]:
+def _variances(jacobian: Array) -> tuple[Array, int]:
     """The diagonal of (JᵀJ)⁻¹, infinite for a parameter that the data leave free, and the rank."""
     scale = np.linalg.norm(jacobian, axis=0)
     scale[(scale == 0) | ~np.isfinite(scale)] = 1
@@ -210,11 +208,11 @@ def _variances(jacobian: Vector) -> tuple[Vector, int]:
     return variances, int(kept.sum())
 
 
-def _is_determined(problem: _Problem, x: Vector) -> bool:
+def _is_determined(problem: _Problem, x: Array) -> bool:
     return _variances(problem.linearised(x)[1])[1] == len(x)
 
 
-def _judged(problem: _Problem, x: Vector, response: str, data: Observations) -> FormulaFit:
+def _judged(problem: _Problem, x: Array, response: str, data: Observations) -> FormulaFit:
     fitted, jacobian = problem.linearised(x)
     variances, rank = _variances(jacobian)
     anova = residual_sources(data, fitted, rank)

@@ -9,14 +9,13 @@ from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.errors import InputError
 from femflow.files.table import DataTable
 from femflow.studies.observations import Observations, observe
 from femflow.studies.regression import Fit, parameter, residual_sources, source
 
-type Array = NDArray[np.float64]
 #: The indices of the factors that a term multiplies: () is the intercept, (0, 0) is A².
 type Term = tuple[int, ...]
 
@@ -168,7 +167,7 @@ def _least_squares(
 
 
 def _stationary_points(gradient: Array, hessian: Array) -> Iterator[Array]:
-    """On every corner, edge and face of the cube and inside it. The extremes are among them."""
+    """The stationary points on every corner, edge and face of the cube and inside it. The extremes are among them."""
     for pattern in product((-1.0, 1.0, 0.0), repeat=len(gradient)):
         point = np.array(pattern)
         free = point == 0

@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 import pyvista as pv
 
+from femflow.arrays import AnyArray
 from femflow.case import Coil
 from femflow.errors import InputError
 from femflow.geometry.helical import CentreLine
 from femflow.results.fields import Grid
 from femflow.results.record import Record
 from femflow.view.saved_case import SavedCase
-from femflow.view.subdivision import Array, Element, finest, subdivide
+from femflow.view.subdivision import Element, finest, subdivide
 from femflow.view.wall_fields import ON_WALL, WALL_FIELDS, at_rest, wall_fields
 
 PASSAGES = ("tube", "plates", "coil", "channel")
@@ -48,7 +49,7 @@ class Body:
                 walls["wall_void_fraction"] = self.grid.values["void_fraction"]
             self.grid = replace(self.grid, values=self.grid.values | walls)
 
-    def _wall_fields(self) -> dict[str, Array]:
+    def _wall_fields(self) -> dict[str, AnyArray]:
         """A turbulent run has saved its own."""
         if "y_plus" in self.grid.values:
             return {ON_WALL: (self.grid.values["y_plus"] > 0).astype(float)}
@@ -87,15 +88,15 @@ class Body:
         return own or [self.low[self.along] + share * self.size[self.along] for share in shares]
 
     @cached_property
-    def solid(self) -> Array:
+    def solid(self) -> AnyArray:
         """Which cells conduct only. The file does not say, but nothing moves in them."""
         if not (self.shape.get("wall_thickness") or self.record.case.get("solid")):
             return np.zeros(len(self.grid.cells), dtype=bool)
         return at_rest(self.grid)[self.grid.cells].all(axis=1)
 
     @cached_property
-    def volumes(self) -> Array:
-        """Of the cells, taken as straight."""
+    def volumes(self) -> AnyArray:
+        """The volumes of the cells, taken as straight."""
         bare = subdivide(Grid(self.grid.points, self.grid.cell_type, self.grid.cells, {}), (1,) * self.dim)
         return np.abs(bare.compute_cell_sizes(length=False)["Area" if self.dim == 2 else "Volume"])
 
@@ -126,20 +127,20 @@ class Body:
         near = self._divided(finest(self.grid, len(crossed), _PIECES // 2), crossed)
         return sliced(near, axis, position)
 
-    def _divided(self, counts: tuple[int, ...], cells: Array) -> pv.UnstructuredGrid:
+    def _divided(self, counts: tuple[int, ...], cells: AnyArray) -> pv.UnstructuredGrid:
         mesh = subdivide(self.grid, counts, cells)
         mesh.cell_data.set_array(np.repeat(self.solid[cells], mesh.n_cells // len(cells)).astype(np.uint8), "solid")
         return mesh
 
 
 def sliced(mesh: pv.DataSet, axis: int, position: float) -> pv.PolyData:
-    """Where one coordinate has this value."""
+    """The slice of a mesh where one coordinate has this value."""
     normal = np.eye(3)[axis]
     return mesh.slice(normal=normal, origin=position * normal, generate_triangles=True)
 
 
 def _mirrored(grid: Grid, axis: int) -> Grid:
-    """With its image in the plane where `axis` is 0, if all of it lies on one side."""
+    """The grid with its image in the plane where `axis` is 0, if all of it lies on one side."""
     heights = grid.points[:, axis]
     slack = 1e-9 * np.ptp(heights)
     if heights.min() < -slack and heights.max() > slack:
@@ -147,7 +148,7 @@ def _mirrored(grid: Grid, axis: int) -> Grid:
     flip = np.where(np.arange(3) == axis, -1.0, 1.0)
     image = np.arange(len(heights)) + len(heights) * (np.abs(heights) > slack)
 
-    def doubled(values: Array) -> Array:
+    def doubled(values: AnyArray) -> AnyArray:
         return np.concatenate([values, values * flip if values.ndim > 1 else values])
 
     values = {name: doubled(values) for name, values in grid.values.items()}
@@ -158,7 +159,7 @@ def _unwound(grid: Grid, line: CentreLine) -> Grid:
     position = grid.values["position"] if "position" in grid.values else _positions(grid.points, line)
     axes = line.axes(position)
 
-    def local(vectors: Array) -> Array:
+    def local(vectors: AnyArray) -> AnyArray:
         return np.einsum("pij,pj->pi", axes, vectors)
 
     points = local(grid.points - line.bend(position[:, None] * [1.0, 0, 0]))
@@ -167,7 +168,7 @@ def _unwound(grid: Grid, line: CentreLine) -> Grid:
     return Grid(points, grid.cell_type, grid.cells, values)
 
 
-def _positions(points: Array, line: CentreLine) -> Array:
+def _positions(points: AnyArray, line: CentreLine) -> AnyArray:
     """The distance along the helix of the section through each point."""
     angle = np.mod(np.arctan2(line.hand * points[:, 1], points[:, 0]) + 1e-9, 2 * math.pi) - 1e-9
     if line.lead:

@@ -14,7 +14,10 @@ _CHOICE = "VTK_DEFAULT_OPENGL_WINDOW"
 
 
 def has_display() -> bool:
-    """On Linux VTK needs an X server that answers, which a DISPLAY left over from another login does not."""
+    """Whether a window can open.
+
+    On Linux VTK needs an X server that answers, which a DISPLAY left over from another login does not.
+    """
     if sys.platform != "linux":
         return True
     if not os.environ.get("DISPLAY") or not (name := ctypes.util.find_library("X11")):
@@ -33,7 +36,7 @@ def _headless_window() -> str | None:
 
 
 def can_render() -> bool:
-    """Without any OpenGL, VTK would crash rather than refuse."""
+    """Whether there is OpenGL to draw with. Without any OpenGL, VTK would crash rather than refuse."""
     return has_display() or _headless_window() is not None
 
 

@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.view.charts import panels, text
-
-type Array = NDArray[np.float64]
 
 _MOST_PAIRS = 15
 

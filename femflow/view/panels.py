@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 
 from femflow.view.body import Body
 from femflow.view.scales import Ruler, Scale
-from femflow.view.sheets import INK, Sheet, draw_field, draw_streamlines, profile
+from femflow.view.slices import INK, Slice, draw_field, draw_streamlines, profile
 
 
 def place(body: Body, position: float) -> str:
@@ -28,13 +28,13 @@ def _across(body: Body, ruler: Ruler) -> str:
 
 def draw_lengthwise(axis: Axes, body: Body, scale: Scale, marks: Sequence[float] = ()) -> None:
     """The field along the body, with marks above it at these positions."""
-    sheet, stretch = Sheet.lengthwise(body), body.stretch
+    cut, stretch = Slice.lengthwise(body), body.stretch
     along = Ruler.to_fit(body.size[0] if stretch > 1 else body.size.max())
     across = Ruler.to_fit(body.size[1]) if stretch > 1 else along
-    draw_field(axis, sheet, scale, (along, across))
-    axial = sheet.surface.point_data["velocity"][:, 0]
+    draw_field(axis, cut, scale, (along, across))
+    axial = cut.surface.point_data["velocity"][:, 0]
     if body.dim == 2 and (not body.passage or np.quantile(axial, 0.01) < -0.005 * axial.max()):
-        draw_streamlines(axis, sheet, scale, (along, across))
+        draw_streamlines(axis, cut, scale, (along, across))
     axis.set(xlabel=f"x, {along.unit}", ylabel=_across(body, across))
     axis.set_xlim(body.low[0] * along.per_metre, body.high[0] * along.per_metre)
     axis.set_ylim(body.low[1] * across.per_metre, body.high[1] * across.per_metre)
@@ -69,14 +69,14 @@ def draw_profiles(axis: Axes, body: Body, scale: Scale, positions: Sequence[floa
     axis.ticklabel_format(useOffset=False)
 
 
-def draw_section(axis: Axes, sheet: Sheet, scale: Scale, position: float, labels: bool = True) -> bool:
+def draw_section(axis: Axes, cut: Slice, scale: Scale, position: float, labels: bool = True) -> bool:
     """A cross-section of a 3D body. Returns whether it shows vortices."""
-    body = sheet.body
+    body = cut.body
     ruler = Ruler.to_fit(np.delete(body.size, body.along).max())
     axis.set_title(place(body, position), fontsize="medium")
-    draw_field(axis, sheet, scale, (ruler, ruler))
-    vortices = body.passage and draw_streamlines(axis, sheet, scale, (ruler, ruler))
-    box = np.sort(sheet.plane @ np.column_stack([body.low, body.high])) * ruler.per_metre
+    draw_field(axis, cut, scale, (ruler, ruler))
+    vortices = body.passage and draw_streamlines(axis, cut, scale, (ruler, ruler))
+    box = np.sort(cut.plane @ np.column_stack([body.low, body.high])) * ruler.per_metre
     axis.set(xlim=box[0], ylim=box[1], aspect="equal")
     axis.spines[:].set_visible(False)
     if body.kind == "coil":
@@ -84,7 +84,7 @@ def draw_section(axis: Axes, sheet: Sheet, scale: Scale, position: float, labels
         for x, side, word in ((0, "left", "inner"), (1, "right", "outer")) if labels else ():
             axis.text(x, 0, word, transform=axis.transAxes, ha=side, va="center", fontsize="small", color="0.35")
     else:
-        right, up = ("xyz"[index] for index in sheet.plane.argmax(axis=1))
+        right, up = ("xyz"[index] for index in cut.plane.argmax(axis=1))
         axis.set(xlabel=f"{right}, {ruler.unit}", ylabel=f"{up}, {ruler.unit}" if labels else "")
         axis.tick_params(labelleft=labels)
         axis.locator_params(nbins=4, steps=[1, 2, 5, 10])

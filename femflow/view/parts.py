@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 
 from femflow.view.body import Body, sliced
-from femflow.view.sheets import Sheet
+from femflow.view.slices import Slice
 
 _SEEDS = 24
 _AROUND = 60
@@ -19,7 +19,10 @@ def _surface(mesh: pv.DataSet) -> pv.PolyData:
 
 
 class Parts:
-    """Each is made when it is first shown. A 2D body has them flat, or revolved about the x axis."""
+    """The surfaces and lines of a 3D scene, each made when it is first shown.
+
+    A 2D body has them flat, or revolved about the x axis.
+    """
 
     def __init__(self, body: Body, revolved: bool = False) -> None:
         self.body, self.revolved = body, revolved and body.revolved
@@ -58,7 +61,7 @@ class Parts:
         if self.body.dim == 3:
             # The pieces of a cell wind either way, and shading and sharp edges need them to agree.
             return _surface(mesh).compute_normals(point_normals=False, auto_orient_normals=True)
-        return self._swept(self.rim(_surface(mesh)))
+        return self._revolved(self.rim(_surface(mesh)))
 
     @staticmethod
     def rim(surface: pv.PolyData) -> pv.PolyData:
@@ -67,31 +70,31 @@ class Parts:
             return surface
         return surface.extract_feature_edges(feature_edges=False, manifold_edges=False, non_manifold_edges=False)
 
-    def _swept(self, lines: pv.PolyData) -> pv.PolyData:
+    def _revolved(self, lines: pv.PolyData) -> pv.PolyData:
         """Lines of the section, turned about the axis."""
         if not self.revolved or not lines.n_cells:
             return lines
         upper = lines.clip(normal=(0, -1, 0), origin=(0, 0, 0))
-        swept = upper.extrude_rotate(resolution=_AROUND, capping=False, rotation_axis=(1, 0, 0))
-        return swept.triangulate().clean(polys_to_lines=False, lines_to_points=False)
+        surface = upper.extrude_rotate(resolution=_AROUND, capping=False, rotation_axis=(1, 0, 0))
+        return surface.triangulate().clean(polys_to_lines=False, lines_to_points=False)
 
     def section(self, position: float) -> pv.PolyData:
-        return self._swept(self.body.cut(self.body.along, position))
+        return self._revolved(self.body.cut(self.body.along, position))
 
     def level(self, field: str, value: float) -> pv.PolyData:
         """An iso-surface."""
-        return self._swept(self.fluid.contour([value], scalars=field))
+        return self._revolved(self.fluid.contour([value], scalars=field))
 
     def streamlines(self, position: float) -> pv.PolyData:
-        """In 3D, those that pass through the section at this position."""
+        """The streamlines; in 3D, those that pass through the section at this position."""
         return self._contours if self.body.dim == 2 else self._traced(position)
 
     @cached_property
     def _contours(self) -> pv.PolyData:
-        sheet = Sheet.lengthwise(self.body)
-        psi = sheet.stream()
-        levels = sheet.stream_levels(psi)
-        surface = sheet.surface.copy(deep=False)
+        cut = Slice.lengthwise(self.body)
+        psi = cut.stream()
+        levels = cut.stream_levels(psi)
+        surface = cut.surface.copy(deep=False)
         surface.point_data.set_array(psi, "stream")
         fluid = surface.extract_cells(surface.cell_data["solid"] == 0)
         return fluid.contour(levels, scalars="stream") if len(levels) else pv.PolyData()

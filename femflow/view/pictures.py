@@ -18,9 +18,9 @@ from femflow.view.body import Body
 from femflow.view.charts import text
 from femflow.view.display import can_render
 from femflow.view.panels import draw_lengthwise, draw_profiles, draw_section
-from femflow.view.portrait import draw_portrait
 from femflow.view.scales import Scale
-from femflow.view.sheets import Sheet
+from femflow.view.slices import Slice
+from femflow.view.view_3d import draw_3d
 from femflow.view.wall_fields import WALL_FIELDS
 from femflow.view.wall_panels import draw_wall
 
@@ -37,13 +37,13 @@ class Picture(Figure):
         return picture.getvalue()
 
 
-class Layout(NamedTuple):
+class FigureLayout(NamedTuple):
     width: float
     height: float
     #: Returns the axes beside which the colour bar stands.
     draw: Callable[[SubFigure, Scale], list[Axes]]
     #: Where only sections are drawn, the colours span these alone.
-    sheets: Sequence[Sheet] = ()
+    slices: Sequence[Slice] = ()
 
 
 def picture(bodies: Sequence[Body], field: str, positions: Sequence[float] = ()) -> Picture:
@@ -65,16 +65,16 @@ def picture(bodies: Sequence[Body], field: str, positions: Sequence[float] = ())
     return figure
 
 
-def _scale(field: str, bodies: Sequence[Body], layouts: Sequence[Layout]) -> Scale:
-    if all(layout.sheets for layout in layouts):
-        values = np.concatenate([sheet.values(field) for layout in layouts for sheet in layout.sheets])
+def _scale(field: str, bodies: Sequence[Body], layouts: Sequence[FigureLayout]) -> Scale:
+    if all(layout.slices for layout in layouts):
+        values = np.concatenate([cut.values(field) for layout in layouts for cut in layout.slices])
         if len(values):
             return Scale.between(field, values.min(), values.max())
     return Scale.of(field, bodies)
 
 
 def colour_bar(part: Figure | SubFigure, axes: list[Axes], scale: Scale) -> None:
-    """To the right of these axes."""
+    """Draw the colour bar to the right of these axes."""
     colours = ScalarMappable(BoundaryNorm(scale.levels, 256), scale.colours)
     where: dict[str, Any] = {"ax": axes, "shrink": 0.85, "aspect": 8 * part.bbox.height / part.dpi, "panchor": False}
     if len(axes) == 1:
@@ -84,7 +84,7 @@ def colour_bar(part: Figure | SubFigure, axes: list[Axes], scale: Scale) -> None
     bar.minorticks_off()
 
 
-def _layout(body: Body, positions: Sequence[float]) -> Layout:
+def _layout(body: Body, positions: Sequence[float]) -> FigureLayout:
     stations = body.stations
     if len(stations) > (most := 6 if body.dim == 2 else _IN_A_ROW):
         stations = [stations[round(index)] for index in np.linspace(0, len(stations) - 1, most)]
@@ -100,26 +100,26 @@ def _layout(body: Body, positions: Sequence[float]) -> Layout:
     return _sections(body, stations)
 
 
-def _wall_layout(body: Body, positions: Sequence[float]) -> Layout:
+def _wall_layout(body: Body, positions: Sequence[float]) -> FigureLayout:
     if body.dim == 3 and (positions or not (body.passage or can_render())):
         return _sections(body, positions or body.stations[:_IN_A_ROW])
     if body.dim == 2 and not body.passage:
         return _flat(body, ())
-    portrait = body.dim == 3 and (body.kind == "coil" or not body.passage) and can_render() and not body.developed
-    heights = [3.8] * portrait + [2.4] * body.passage
+    in_3d = body.dim == 3 and (body.kind == "coil" or not body.passage) and can_render() and not body.developed
+    heights = [3.8] * in_3d + [2.4] * body.passage
 
     def draw(part: SubFigure, scale: Scale) -> list[Axes]:
         axes = list(part.subplots(len(heights), squeeze=False, height_ratios=heights).flat)
-        if portrait:
-            draw_portrait(axes[0], body, scale, ())
+        if in_3d:
+            draw_3d(axes[0], body, scale, ())
         if body.passage:
             draw_wall(axes[-1], body, scale)
         return axes if body.dim == 3 else []
 
-    return Layout(_WIDTH, sum(heights) + 0.6, draw)
+    return FigureLayout(_WIDTH, sum(heights) + 0.6, draw)
 
 
-def _flat(body: Body, positions: Sequence[float]) -> Layout:
+def _flat(body: Body, positions: Sequence[float]) -> FigureLayout:
     shape = body.size[1] * body.stretch / body.size[0]
     width = min(_WIDTH - 1.9, 3.6 / shape)
     heights = [max(width * shape, 1.1), *[1.9] * bool(positions)]
@@ -134,53 +134,53 @@ def _flat(body: Body, positions: Sequence[float]) -> Layout:
             part.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
         return [top]
 
-    return Layout(max(width + 1.9, _WIDTH * bool(positions)), sum(heights) + 0.85 * len(heights), draw)
+    return FigureLayout(max(width + 1.9, _WIDTH * bool(positions)), sum(heights) + 0.85 * len(heights), draw)
 
 
-def _section_height(body: Body, sheet: Sheet, width: float) -> float:
-    right, up = np.abs(sheet.plane) @ body.size
+def _section_height(body: Body, cut: Slice, width: float) -> float:
+    right, up = np.abs(cut.plane) @ body.size
     return min(width * up / right, 1.5 * width) + (0.45 if body.kind == "coil" else 0.85)
 
 
-def _draw_sections(axes: Sequence[Axes], sheets: Sequence[Sheet], scale: Scale, positions: Sequence[float]) -> None:
-    for index, (axis, sheet, position) in enumerate(zip(axes, sheets, positions, strict=True)):
-        draw_section(axis, sheet, scale, position, labels=index % _IN_A_ROW == 0)
+def _draw_sections(axes: Sequence[Axes], slices: Sequence[Slice], scale: Scale, positions: Sequence[float]) -> None:
+    for index, (axis, cut, position) in enumerate(zip(axes, slices, positions, strict=True)):
+        draw_section(axis, cut, scale, position, labels=index % _IN_A_ROW == 0)
 
 
-def _sections(body: Body, positions: Sequence[float]) -> Layout:
-    sheets = [Sheet.section(body, position) for position in positions]
-    across, down = min(len(sheets), _IN_A_ROW), math.ceil(len(sheets) / _IN_A_ROW)
+def _sections(body: Body, positions: Sequence[float]) -> FigureLayout:
+    slices = [Slice.section(body, position) for position in positions]
+    across, down = min(len(slices), _IN_A_ROW), math.ceil(len(slices) / _IN_A_ROW)
     width = min(3.2, (_WIDTH - 1.6) / across)
 
     def draw(part: SubFigure, scale: Scale) -> list[Axes]:
-        axes = [part.add_subplot(down, across, index + 1) for index in range(len(sheets))]
-        _draw_sections(axes, sheets, scale, positions)
+        axes = [part.add_subplot(down, across, index + 1) for index in range(len(slices))]
+        _draw_sections(axes, slices, scale, positions)
         return axes
 
-    return Layout(width * across + 1.6, down * _section_height(body, sheets[0], width), draw, sheets)
+    return FigureLayout(width * across + 1.6, down * _section_height(body, slices[0], width), draw, slices)
 
 
 def _above_sections(
     body: Body, positions: Sequence[float], height: float, top: Callable[[Axes, Scale], None]
-) -> Layout:
-    sheets = [Sheet.section(body, position) for position in positions]
-    below = _section_height(body, sheets[0], min(2.0, (_WIDTH - 1.6) / len(sheets)))
+) -> FigureLayout:
+    slices = [Slice.section(body, position) for position in positions]
+    below = _section_height(body, slices[0], min(2.0, (_WIDTH - 1.6) / len(slices)))
 
     def draw(part: SubFigure, scale: Scale) -> list[Axes]:
-        rows = part.add_gridspec(2, len(sheets), height_ratios=[height, below - 0.45])
-        axes = [part.add_subplot(rows[0, :]), *(part.add_subplot(rows[1, i]) for i in range(len(sheets)))]
+        rows = part.add_gridspec(2, len(slices), height_ratios=[height, below - 0.45])
+        axes = [part.add_subplot(rows[0, :]), *(part.add_subplot(rows[1, i]) for i in range(len(slices)))]
         top(axes[0], scale)
-        _draw_sections(axes[1:], sheets, scale, positions)
+        _draw_sections(axes[1:], slices, scale, positions)
         return axes
 
-    return Layout(_WIDTH, height + below + 0.5, draw)
+    return FigureLayout(_WIDTH, height + below + 0.5, draw)
 
 
-def _straight(body: Body, positions: Sequence[float]) -> Layout:
+def _straight(body: Body, positions: Sequence[float]) -> FigureLayout:
     height = min((_WIDTH - 1.9) * body.size[1] * body.stretch / body.size[0], 3) + 0.4
     return _above_sections(body, positions, height, lambda axis, scale: draw_lengthwise(axis, body, scale, positions))
 
 
-def _solid(body: Body, positions: Sequence[float]) -> Layout:
+def _solid(body: Body, positions: Sequence[float]) -> FigureLayout:
     height = 3.8 if body.kind == "coil" else 3.0
-    return _above_sections(body, positions, height, lambda axis, scale: draw_portrait(axis, body, scale, positions))
+    return _above_sections(body, positions, height, lambda axis, scale: draw_3d(axis, body, scale, positions))

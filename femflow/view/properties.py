@@ -32,7 +32,7 @@ type States = Callable[[Coolant], Iterable[tuple[Coolant, float]]]
 
 
 def against_temperature(coolant: Coolant, T: float, shear_rate: float = 1.0) -> Figure:
-    """From 15 K below T to 55 K above it, as far as the liquid goes."""
+    """A chart of the properties from 15 K below T to 55 K above it, as far as the liquid goes."""
     low, high = stated_limits(coolant)
     top = min(T + 55, high, max(coolant.saturation_temperature or high, T))
     temperatures = np.linspace(max(min(T - 15, top - 70), low), top, POINTS)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from femflow.arrays import Array
 from femflow.case.table import suggestion
 from femflow.errors import InputError
 from femflow.view.body import Body
-from femflow.view.subdivision import Array
 from femflow.view.units import field_unit, labelled
 from femflow.view.wall_fields import ON_WALL, WALL_FIELDS
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
+from femflow.arrays import AnyArray
 from femflow.view.body import Body
 from femflow.view.parts import Parts
 from femflow.view.scales import Scale, fills_solids, magnitude
-from femflow.view.sheets import SOLID
-from femflow.view.subdivision import Array
+from femflow.view.slices import SOLID
 from femflow.view.wall_fields import ON_WALL
 
 GLASS = "#9aa0a8"
@@ -27,7 +27,7 @@ class Scene:
         self.plotter, self.body = plotter, body
         self.factors = np.where(np.arange(3) == body.along, 1.0, stretch)
 
-    def placed(self, points: Array) -> Array:
+    def placed(self, points: AnyArray) -> AnyArray:
         return self.body.line.bend(np.asarray(points, dtype=float)) * self.factors
 
     def add(self, name: str, part: pv.PolyData, scale: Scale | None = None, **style: Any) -> None:
@@ -67,7 +67,7 @@ class Scene:
         self.plotter.renderer.remove_actor(name, reset_camera=False, render=False)
 
     def look(self, flat: bool = False) -> None:
-        """From the front and from above, or straight at a flat body."""
+        """Point the camera: from the front and from above, or straight at a flat body."""
         renderer = self.plotter.renderer
         renderer.enable_parallel_projection()
         if flat:
@@ -79,11 +79,11 @@ class Scene:
         else:
             renderer.view_vector((0.55, -1, 0.75), (0, 0, 1), render=False)
 
-    def view_axes(self) -> Array:
+    def view_axes(self) -> AnyArray:
         """The screen's right, its up and the way to the viewer, as rows."""
         return pv.array_from_vtkmatrix(self.plotter.renderer.camera.GetViewTransformMatrix())[:3, :3]
 
-    def fit(self, points: Array, share: float, width_share: float = 1.0) -> None:
+    def fit(self, points: AnyArray, share: float, width_share: float = 1.0) -> None:
         """Let these placed points fill a share of the view, or of that much of its width from the left."""
         renderer, camera = self.plotter.renderer, self.plotter.renderer.camera
         axes = self.view_axes()
@@ -98,7 +98,7 @@ class Scene:
         renderer.ResetCameraClippingRange()
 
 
-def _wetted(part: pv.PolyData) -> Array:
+def _wetted(part: pv.PolyData) -> AnyArray:
     """Which points belong to a cell of the fluid."""
     cells = pv.PolyData()
     cells.CopyStructure(part)

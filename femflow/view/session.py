@@ -60,7 +60,7 @@ class Session:
             self.plotter.link_views([self.plotter.renderers.loc_to_index((0, column)) for column in (1, 2)])
 
     def run(self) -> None:
-        """Until the window is closed, or Ctrl-C is pressed in the terminal."""
+        """Show the window until it is closed, or Ctrl-C is pressed in the terminal."""
         if threading.current_thread() is not threading.main_thread():
             self.plotter.show()
             return
@@ -128,7 +128,7 @@ class Session:
         return [layer for layer in KEYS if possible.get(layer, True)]
 
     def _add_controls(self) -> None:
-        """They stand on the window's lower edge, which keeps them in view when it is resized."""
+        """Add the buttons and the slider on the window's lower edge, which keeps them in view when it is resized."""
         window = self.plotter
         window.subplot(0, 0)
         window.set_background("#f3f4f6", all_renderers=False)

@@ -61,7 +61,7 @@ def figure_of(bodies: Sequence[Body], field: str, at: Positions, path: Path | st
 
 
 def open_window(bodies: Sequence[Body], field: str, at: Positions) -> None:
-    """Returns when the user closes it."""
+    """Show the bodies in a window, and return when the user closes it."""
     from femflow.view.session import Session
 
     Session(bodies, find_field(field, bodies), *_positions(at, bodies)[:1]).run()

@@ -9,14 +9,14 @@ import numpy as np
 import pyvista as pv
 from matplotlib.figure import Figure
 
+from femflow.view.axes_3d import add_axes
 from femflow.view.body import Body
 from femflow.view.panels import draw_profiles, draw_section, place
 from femflow.view.parts import Parts
 from femflow.view.pictures import colour_bar
-from femflow.view.ruled import add_axes
 from femflow.view.scales import Scale
 from femflow.view.scene import GLASS, Scene
-from femflow.view.sheets import INK, Sheet
+from femflow.view.slices import INK, Slice
 from femflow.view.wall_panels import draw_wall
 
 _BAR = 100  # pixels
@@ -58,7 +58,7 @@ class Stage:
         self._colour_bar(scale)
 
     def _colour_bar(self, scale: Scale) -> None:
-        """It has a mapper of its own, since any of the layers may be off."""
+        """Add the colour bar, with a mapper of its own, since any of the layers may be off."""
         name, mapper = f"colours {self.column}", pv.DataSetMapper(pv.PolyData())
         mapper.lookup_table = pv.LookupTable(scale.colours, scalar_range=(scale.low, scale.high))
         mapper.scalar_range = scale.low, scale.high
@@ -98,10 +98,10 @@ class Stage:
             draw_profiles(axis, self.body, scale, [position])
             axis.set_title(place(self.body, position), fontsize="medium")
         else:
-            sheet = Sheet.section(self.body, position)
-            if len(values := sheet.values(scale.field)):
+            cut = Slice.section(self.body, position)
+            if len(values := cut.values(scale.field)):
                 scale = Scale.between(scale.field, values.min(), values.max())
-            draw_section(axis, sheet, scale, position)
+            draw_section(axis, cut, scale, position)
             colour_bar(self.figure, [axis], scale)
         self.figure.canvas.draw()
 

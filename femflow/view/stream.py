@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from femflow.view.subdivision import Array
+from femflow.arrays import AnyArray
 
 
-def stream_function(points: Array, triangles: Array, flux: Array, closed: bool = False) -> Array:
+def stream_function(points: AnyArray, triangles: AnyArray, flux: AnyArray, closed: bool = False) -> AnyArray:
     """The ψ whose (∂ψ/∂y, −∂ψ/∂x) is nearest to `flux` in the mean square.
 
     With `closed`, ψ is 0 on the rim, which leaves out the part of a section's flow that only feeds the axial flow.
@@ -31,13 +31,13 @@ def stream_function(points: Array, triangles: Array, flux: Array, closed: bool =
     return psi
 
 
-def _one_of_each_part(matrix: sparse.csc_array) -> Array:
+def _one_of_each_part(matrix: sparse.csc_array) -> AnyArray:
     from scipy.sparse.csgraph import connected_components
 
     return np.unique(connected_components(matrix, directed=False)[1], return_index=True)[1]
 
 
-def rim(triangles: Array) -> Array:
+def rim(triangles: AnyArray) -> AnyArray:
     """The pairs of points that are a side of one triangle only."""
     sides = np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
     _, first, uses = np.unique(

@@ -5,17 +5,14 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyvista as pv
-from numpy.typing import NDArray
 from vtkmodules import vtkCommonDataModel as vtk
 
+from femflow.arrays import AnyArray
 from femflow.errors import InputError
 from femflow.results.fields import Grid
-
-type Array = NDArray[Any]
 
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _CUBE = [(*corner, level) for level in (0, 1) for corner in _SQUARE]
@@ -36,7 +33,7 @@ class Element:
     simplex: bool
     straight: int
     degree: int
-    nodes: Array
+    nodes: AnyArray
 
     @classmethod
     def of(cls, grid: Grid) -> Element:
@@ -48,19 +45,21 @@ class Element:
                 return cls(dim, simplex, straight, degree, _nodes(dim, simplex, degree, count))
         raise InputError(f"fields.vtu has cells of the type {grid.cell_type}, which femflow never writes; run it again")
 
-    def basis(self, points: Array) -> Array:
+    def basis(self, points: AnyArray) -> AnyArray:
         """The nodes' shape functions, a row for each point."""
         powers = _lattice((self.degree,) * self.dim, self.simplex)
         at_points, at_nodes = (np.prod((x[:, None] - 0.5) ** powers, axis=2) for x in (points, self.nodes))
         return at_points @ np.linalg.inv(at_nodes)
 
-    def slopes(self, points: Array) -> Array:
+    def slopes(self, points: AnyArray) -> AnyArray:
         """The same with a last axis for their derivatives, which a tiny imaginary step gives exactly."""
         return np.stack([self.basis(points + 1e-20j * axis).imag * 1e20 for axis in np.eye(self.dim)], axis=2)
 
 
-def _nodes(dim: int, simplex: bool, degree: int, count: int) -> Array:
-    """In VTK's order, which up to the second degree is the same for its Lagrange cells and its older ones."""
+def _nodes(dim: int, simplex: bool, degree: int, count: int) -> AnyArray:
+    """The reference nodes in VTK's order,
+    which up to the second degree is the same for its Lagrange cells and its older ones.
+    """
     if simplex:
         locate = (vtk.vtkLagrangeTriangle, vtk.vtkLagrangeTetra)[dim - 2].BarycentricIndex
         places = [[0] * (dim + 1) for _ in range(count)]
@@ -72,12 +71,12 @@ def _nodes(dim: int, simplex: bool, degree: int, count: int) -> Array:
     return points[np.argsort([index(*point, [degree] * dim) for point in points.tolist()])] / degree
 
 
-def _lattice(counts: tuple[int, ...], simplex: bool) -> Array:
+def _lattice(counts: tuple[int, ...], simplex: bool) -> AnyArray:
     points = np.array(list(itertools.product(*(range(count + 1) for count in counts))))
     return points[points.sum(axis=1) <= counts[0]] if simplex else points
 
 
-def _pieces(counts: tuple[int, ...], simplex: bool) -> Array:
+def _pieces(counts: tuple[int, ...], simplex: bool) -> AnyArray:
     """The small cells, as rows of the lattice."""
     dim, rows = len(counts), {tuple(point): row for row, point in enumerate(_lattice(counts, simplex).tolist())}
     origins = np.array(list(itertools.product(*map(range, counts))))[:, None, None]
@@ -93,7 +92,7 @@ def _pieces(counts: tuple[int, ...], simplex: bool) -> Array:
     return np.array([cell for cell in found if -1 not in cell])
 
 
-def _labels(corners: Array, lattice: Array, counts: tuple[int, ...], simplex: bool) -> Array:
+def _labels(corners: AnyArray, lattice: AnyArray, counts: tuple[int, ...], simplex: bool) -> AnyArray:
     """A number for each new point, on which neighbouring cells agree: a whole-number blend of random ones."""
     if simplex:
         weights = np.column_stack([counts[0] - lattice.sum(axis=1), lattice])
@@ -104,7 +103,7 @@ def _labels(corners: Array, lattice: Array, counts: tuple[int, ...], simplex: bo
     return tags[corners] @ weights.T.astype(np.uint64)
 
 
-def subdivide(grid: Grid, counts: tuple[int, ...], chosen: Array | slice = slice(None)) -> pv.UnstructuredGrid:
+def subdivide(grid: Grid, counts: tuple[int, ...], chosen: AnyArray | slice = slice(None)) -> pv.UnstructuredGrid:
     """The chosen cells, each cut into `counts` along its axes. The pieces follow the cells' order, and are joined."""
     element, cells = Element.of(grid), grid.cells[chosen]
     lattice, pieces = _lattice(counts, element.simplex), _pieces(counts, element.simplex)
@@ -112,7 +111,7 @@ def subdivide(grid: Grid, counts: tuple[int, ...], chosen: Array | slice = slice
     _, first, numbers = np.unique(labels.ravel(), return_index=True, return_inverse=True)
     basis = element.basis(lattice / counts)
 
-    def sampled(values: Array) -> Array:
+    def sampled(values: AnyArray) -> AnyArray:
         return (basis @ values[cells].reshape(*cells.shape, -1)).reshape(-1, *values.shape[1:])[first]
 
     joined = numbers.reshape(labels.shape)[:, pieces].reshape(-1, pieces.shape[1])

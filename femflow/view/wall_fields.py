@@ -9,9 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from femflow.arrays import AnyArray
 from femflow.materials.coolant import Coolant
 from femflow.results.fields import Grid
-from femflow.view.subdivision import Array, Element
+from femflow.view.subdivision import Element
 
 #: Boiling splits the heat flux into these.
 PARTITION = ("convective_heat_flux", "quenching_heat_flux", "evaporative_heat_flux")
@@ -30,13 +31,13 @@ ON_WALL = "on_wall"
 _AT_REST = 0.6
 
 
-def at_rest(grid: Grid) -> Array:
+def at_rest(grid: Grid) -> AnyArray:
     """Which points do not move, but for rounding."""
     speed = np.linalg.norm(grid.values["velocity"], axis=1)
     return speed <= 1e-11 * speed.max()
 
 
-def wall_fields(grid: Grid, fluid: Array, coolant: Coolant) -> dict[str, Array]:
+def wall_fields(grid: Grid, fluid: AnyArray, coolant: Coolant) -> dict[str, AnyArray]:
     """`fluid` marks the cells to use. The flux is positive into the fluid."""
     element, cells, count = Element.of(grid), grid.cells[fluid], len(grid.points)
     still = at_rest(grid)
@@ -64,7 +65,7 @@ def wall_fields(grid: Grid, fluid: Array, coolant: Coolant) -> dict[str, Array]:
     return {"heat_flux": flux, "wall_shear": shear, ON_WALL: wall.astype(float)}
 
 
-def _faces(element: Element) -> Iterator[tuple[Array, Array]]:
+def _faces(element: Element) -> Iterator[tuple[AnyArray, AnyArray]]:
     """Each face's nodes, and the gradient in the reference cell of a coordinate that grows inwards from it."""
     axes = np.eye(element.dim)
     far = [-axes.sum(axis=0)] if element.simplex else -axes

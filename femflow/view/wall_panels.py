@@ -10,12 +10,15 @@ from matplotlib.tri import Triangulation
 from femflow.view.body import Body
 from femflow.view.parts import Parts
 from femflow.view.scales import Ruler, Scale
-from femflow.view.sheets import Sheet, draw_bands
+from femflow.view.slices import Slice, draw_bands
 from femflow.view.wall_fields import ON_WALL
 
 
 def draw_wall(axis: Axes, body: Body, scale: Scale) -> Ruler:
-    """Along a passage: as a curve for a 2D one, and unrolled for a 3D one. Returns the unit of the distance."""
+    """Draw a wall field along a passage: as a curve for a 2D one, and unrolled for a 3D one.
+
+    Returns the unit of the distance.
+    """
     ruler = Ruler.to_fit(body.size[0])
     (_curve if body.dim == 2 else _unrolled)(axis, body, scale, ruler)
     axis.set(xlabel=f"{'s' if body.kind == 'coil' else 'x'}, {ruler.unit}", xlim=(0, body.high[0] * ruler.per_metre))
@@ -23,9 +26,9 @@ def draw_wall(axis: Axes, body: Body, scale: Scale) -> Ruler:
 
 
 def _curve(axis: Axes, body: Body, scale: Scale, ruler: Ruler) -> None:
-    sheet = Sheet.lengthwise(body)
-    points = np.column_stack([sheet.points[:, 0] * ruler.per_metre, sheet.surface.point_data[scale.field]])
-    axis.add_collection(LineCollection([*points[sheet.walls()]], capstyle="round"))
+    cut = Slice.lengthwise(body)
+    points = np.column_stack([cut.points[:, 0] * ruler.per_metre, cut.surface.point_data[scale.field]])
+    axis.add_collection(LineCollection([*points[cut.walls()]], capstyle="round"))
     ends = [scale.low, scale.high, *[0] * (scale.field != "wall_temperature")]
     margin = 0.1 * np.ptp(ends)
     axis.set(ylabel=scale.label, ylim=(min(ends) and min(ends) - margin, max(ends) and max(ends) + margin))

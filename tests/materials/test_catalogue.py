@@ -67,8 +67,8 @@ def test_the_manuals_own_model_runs_from_python_and_from_the_command_line(python
 
 @pytest.mark.parametrize("example", blocks("toml"), ids=range(len(blocks("toml"))))
 def test_the_manuals_examples_describe_coolants(tmp_path, example):
-    from femflow.case.fluid_setting import load_setting
+    from femflow.case.fluid_state import load_fluid_state
 
     (tmp_path / "measured.csv").write_text(blocks("csv")[0])
     (tmp_path / "fluid.toml").write_text(example, encoding="utf-8")
-    assert 990 < load_setting(tmp_path / "fluid.toml", {}).coolant.density(300.0) < 1100
+    assert 990 < load_fluid_state(tmp_path / "fluid.toml", {}).coolant.density(300.0) < 1100

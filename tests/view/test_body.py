@@ -8,7 +8,7 @@ import femflow as ff
 from femflow.view.body import Body
 from femflow.view.parts import Parts
 from femflow.view.scales import Scale
-from femflow.view.sheets import Sheet, profile
+from femflow.view.slices import Slice, profile
 
 
 def test_a_tube_is_mirrored_and_its_profile_ends_at_the_reported_wall_temperature(tube, body):
@@ -48,13 +48,13 @@ def test_wall_maps_average_to_the_reported_values(name, tolerance, field, reques
 
 def test_a_coil_section_carries_the_flow_in_two_vortices_that_sweep_it_outwards(coil, body):
     drawn = body(coil)
-    sheet = Sheet.section(drawn, 0.3)
-    flow = sheet.surface.integrate_data()["velocity"][0, 0] * ff.Case.from_dict(drawn.record.case).coolant.density(298)
+    cut = Slice.section(drawn, 0.3)
+    flow = cut.surface.integrate_data()["velocity"][0, 0] * ff.Case.from_dict(drawn.record.case).coolant.density(298)
     assert flow == pytest.approx(drawn.record.mass_flow.value, rel=0.01)
-    psi = sheet.stream()
-    assert sheet.points[psi.argmax(), 1] > 0.002 > -0.002 > sheet.points[psi.argmin(), 1]  # anticlockwise above
+    psi = cut.stream()
+    assert cut.points[psi.argmax(), 1] > 0.002 > -0.002 > cut.points[psi.argmin(), 1]  # anticlockwise above
     assert psi.max() == pytest.approx(-psi.min(), rel=0.2)
-    assert sheet.points[sheet.surface["velocity"][:, 0].argmax(), 0] > 0.002  # the outer wall is on the right
+    assert cut.points[cut.surface["velocity"][:, 0].argmax(), 0] > 0.002  # the outer wall is on the right
 
 
 def test_a_coil_unwinds_without_its_positions(coil, body):

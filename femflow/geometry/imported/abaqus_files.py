@@ -127,7 +127,7 @@ class _Model:
         return _named(self._instances, instance, "instance") if instance else self._current
 
     def _members(self, kind: str, word: str, instance: str = "") -> list[tuple[Part, list[int]]]:
-        """Of a number or a set's name, which may have an instance's name and a point in front."""
+        """The members of a number or a set's name, which may have an instance's name and a point in front."""
         name = word.casefold()
         if not instance and name.partition(".")[0] in self._instances and "." in name:
             instance, _, name = name.partition(".")

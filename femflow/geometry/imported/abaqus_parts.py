@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.errors import InputError
 from femflow.geometry.imported.abaqus_cards import Card
 from femflow.geometry.imported.abaqus_placement import Placement, cartesian, local_system
-from femflow.geometry.imported.source import Array, Block, Rows
+from femflow.geometry.imported.source import Block, Rows
 from femflow.geometry.imported.vtk_cells import vtk_block
 
 _AXISYMMETRIC = r"D?CAX|DCCAX|CGAX|ACAX"
@@ -81,7 +82,7 @@ class Part:
         return table[:, 0].tolist()
 
     def numbers(self, kind: str) -> Rows:
-        """Of all nodes for "NSET", and of all elements for "ELSET"."""
+        """The numbers of all nodes for "NSET", and of all elements for "ELSET"."""
         blocks = [numbers for numbers, _ in self.nodes] if kind == "NSET" else [t[:, 0] for _, t in self.elements]
         return np.concatenate([np.empty(0, dtype=np.int64), *blocks])
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from femflow.geometry.imported.source import Array
+from femflow.arrays import Array
 
 
 @dataclass
@@ -24,7 +24,7 @@ class Placement:
 
 
 def local_system(rows: list[list[float]]) -> Placement:
-    """Of *SYSTEM: its origin, a point on its x axis, and on a second line a point in its x–y plane."""
+    """The axes of *SYSTEM: its origin, a point on its x axis, and on a second line a point in its x–y plane."""
     if not rows:
         return Placement()
     origin, on_axis = _padded(rows[0], 6).reshape(2, 3)
@@ -39,7 +39,7 @@ def local_system(rows: list[list[float]]) -> Placement:
 
 
 def instance_position(rows: list[list[float]]) -> Placement:
-    """Of *INSTANCE: a translation, and then a rotation by degrees about the line through two points."""
+    """The placement of *INSTANCE: a translation, and then a rotation by degrees about the line through two points."""
     from scipy.spatial.transform import Rotation
 
     if len(rows) > 2 or (len(rows) == 2 and len(rows[1]) != 7):
@@ -54,7 +54,7 @@ def instance_position(rows: list[list[float]]) -> Placement:
 
 
 def cartesian(points: Array, system: str) -> Array:
-    """From *NODE's SYSTEM: R is (x, y, z), and C is (r, θ, z) with θ in degrees."""
+    """Cartesian coordinates from *NODE's SYSTEM: R is (x, y, z), and C is (r, θ, z) with θ in degrees."""
     if system == "R":
         return points
     if system != "C":

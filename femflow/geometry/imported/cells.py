@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from femflow.geometry.imported.source import Array, Rows, corners_of, entities_of, interpolation
+from femflow.arrays import Array
+from femflow.geometry.imported.source import Rows, corners_of, entities_of, interpolation
 
 type Keys = NDArray[np.uint64]
 

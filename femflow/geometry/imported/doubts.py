@@ -7,37 +7,37 @@ import numpy as np
 from femflow.case import Case
 from femflow.case.geometry import Mesh
 from femflow.geometry.imported import quality
+from femflow.geometry.imported.file_mesh import FileMesh
 from femflow.geometry.imported.naming import Names
-from femflow.geometry.imported.whole import Whole
 
 
-def doubts(whole: Whole, names: Names, case: Case, geometry: Mesh, halved: bool) -> list[str]:
-    """`halved` says that femflow will refine this mesh without its geometry."""
+def doubts(mesh: FileMesh, names: Names, case: Case, geometry: Mesh, halved: bool) -> list[str]:
+    """Warnings about a mesh and its case. `halved` says that femflow will refine this mesh without its geometry."""
     return [
-        *_unnamed_solids(whole, names),
-        *whole.remarks.warnings,
-        *_scaled_twice(whole, geometry),
+        *_unnamed_solids(mesh, names),
+        *mesh.remarks.warnings,
+        *_scaled_twice(mesh, geometry),
         *_thin_walls(names, case),
-        *_open_faces(whole, names),
-        *_faceted(whole, names, case, halved),
+        *_open_faces(mesh, names),
+        *_faceted(mesh, names, case, halved),
     ]
 
 
-def _unnamed_solids(whole: Whole, names: Names) -> list[str]:
+def _unnamed_solids(mesh: FileMesh, names: Names) -> list[str]:
     return [
         f"the region {name} is solved as fluid; if it is a solid, add [solid.{name}] with its conductivity"
-        for name, cells in whole.regions.items()
-        if "solid" in name.casefold() and len(cells) < len(whole.cells) and names.cell_marks[cells].max() < 0
+        for name, cells in mesh.regions.items()
+        if "solid" in name.casefold() and len(cells) < len(mesh.cells) and names.cell_marks[cells].max() < 0
     ]
 
 
-def _scaled_twice(whole: Whole, geometry: Mesh) -> list[str]:
-    factor = whole.remarks.scaling_factor
+def _scaled_twice(mesh: FileMesh, geometry: Mesh) -> list[str]:
+    factor = mesh.remarks.scaling_factor
     if factor == 1 or geometry.scale == 1:
         return []
     return [
         f'the script\'s Mesh.ScalingFactor = {factor:g} is applied before geometry.unit = "{geometry.unit}", so the '
-        f'mesh is {whole.size * geometry.scale:.4g} m long; if that factor already gives metres, write unit = "m"'
+        f'mesh is {mesh.size * geometry.scale:.4g} m long; if that factor already gives metres, write unit = "m"'
     ]
 
 
@@ -49,19 +49,19 @@ def _thin_walls(names: Names, case: Case) -> list[str]:
     ]
 
 
-def _open_faces(whole: Whole, names: Names) -> list[str]:
-    in_fluid = ~whole.outer & (names.cell_marks[whole.neighbours] < 0).all(axis=1)
+def _open_faces(mesh: FileMesh, names: Names) -> list[str]:
+    in_fluid = ~mesh.outer & (names.cell_marks[mesh.neighbours] < 0).all(axis=1)
     return [
         f"{name} lies inside the fluid and has no condition, so the flow passes through it; if it is a baffle, "
         f'add [boundary.{name}] with type = "wall"'
-        for name, facets in whole.surfaces.items()
+        for name, facets in mesh.surfaces.items()
         if in_fluid[facets].any()
     ]
 
 
-def _faceted(whole: Whole, names: Names, case: Case, halved: bool) -> list[str]:
-    fluid = names.cell_marks[whole.neighbours] < 0
-    angle = quality.facet_angle(whole, np.flatnonzero(whole.outer | (fluid[:, 0] != fluid[:, 1])))
+def _faceted(mesh: FileMesh, names: Names, case: Case, halved: bool) -> list[str]:
+    fluid = names.cell_marks[mesh.neighbours] < 0
+    angle = quality.facet_angle(mesh, np.flatnonzero(mesh.outer | (fluid[:, 0] != fluid[:, 1])))
     # A polygon whose sides turn by θ has the share θ²/6 less area than its circle. Poiseuille's drop goes as 1/area².
     lack = angle**2 / 6
     if 2 * lack <= (0 if halved else case.tolerance):

@@ -20,7 +20,7 @@ _REST = "ends"
 
 
 def write_gmsh(domain: Domain, path: Path) -> None:
-    """In format 2.2 and in metres, which every program reads. The domain is on one rank."""
+    """Write a Gmsh file in format 2.2 and in metres, which every program reads. The domain is on one rank."""
     import meshio
 
     mesh, dim = domain.mesh, domain.mesh.topology.dim

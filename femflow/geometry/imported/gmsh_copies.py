@@ -77,7 +77,7 @@ class Copies:
         raise InputError(f"{path.name} cannot be merged; a script may read .geo, .msh, {', '.join(_SHAPE_FILES)}")
 
     def _script(self, path: Path) -> str:
-        """Without comments and skipped statements, with every line in its place."""
+        """A Gmsh script without comments and skipped statements, with every line in its place."""
         text = read_text(path).replace("\xa0", " ")
         parts, skipping, reader, named = [], False, "", False
         for token in _TOKEN.finditer(text):

@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.errors import InputError
 from femflow.files.text import read_bytes
 from femflow.geometry.imported import gmsh_process
 from femflow.geometry.imported.gmsh_copies import Copies
-from femflow.geometry.imported.source import Array, Block, Remarks, Source
+from femflow.geometry.imported.source import Block, Remarks, Source
 
 _SHAPES = {"line": "interval"} | {
     name: name for name in ("triangle", "quadrilateral", "tetrahedron", "hexahedron", "prism", "pyramid")
@@ -28,7 +29,7 @@ class TooLarge(Exception):
 
 
 def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Source:
-    """`order` is for a script that sets none, and only a script is refined here."""
+    """Read a Gmsh mesh, or mesh a script. `order` is for a script that sets none, and only a script is refined here."""
     with tempfile.TemporaryDirectory(prefix="femflow") as folder:
         copies, answer = Copies(Path(folder)), Path(folder) / "answer"
         arguments = [gmsh_process.__file__, copies.of_given(path), answer, order, refinements, most_cells]

@@ -18,10 +18,10 @@ from femflow.geometry.frames import Axisymmetric, Frame
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import halved, nodes_on_sides
 from femflow.geometry.imported.doubts import doubts
+from femflow.geometry.imported.file_mesh import ROUND_OFF, FileMesh
 from femflow.geometry.imported.naming import Names, assign
 from femflow.geometry.imported.reading import about, is_script, read_mesh
 from femflow.geometry.imported.source import Rows, entities_of
-from femflow.geometry.imported.whole import ROUND_OFF, Whole
 from femflow.progress import log
 
 #: More than any limit on the unknowns allows.
@@ -60,7 +60,10 @@ class _Notes:
 
 
 def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> ImportedDomain:
-    """With boundaries and solids named as the case spells them. Each refinement halves every edge. Collective."""
+    """The case's mesh, with boundaries and solids named as the case spells them.
+
+    Each refinement halves every edge. Collective.
+    """
     geometry, notes = case.geometry, _Notes()
     assert isinstance(geometry, Mesh)
 
@@ -75,74 +78,74 @@ def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> Import
     return ImportedDomain(**vars(domain) | shared)
 
 
-def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> Whole:
+def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> FileMesh:
     curved = not case.physics.turbulence
     return read_mesh(Path(geometry.file), case.solver.max_unknowns, refinements, curved, geometry.facet_file)
 
 
-def fit(whole: Whole, case: Case, geometry: Mesh) -> tuple[Whole, Names]:
+def fit(mesh: FileMesh, case: Case, geometry: Mesh) -> tuple[FileMesh, Names]:
     """Check the mesh against its case, and then do as `naming.assign`."""
     if geometry.axisymmetric:
-        _require_half_plane(whole)
-    elif kind := whole.remarks.axisymmetric_type:
+        _require_half_plane(mesh)
+    elif kind := mesh.remarks.axisymmetric_type:
         raise InputError(
             f"its elements of type {kind} are axisymmetric, and the case is planar; add geometry.axisymmetric = true"
         )
-    quality.require_untangled(whole)
-    return assign(whole, case, geometry)
+    quality.require_untangled(mesh)
+    return assign(mesh, case, geometry)
 
 
 def _arrays(case: Case, geometry: Mesh, refinements: int, notes: _Notes) -> MeshArrays:
-    path, whole = Path(geometry.file), read_case_mesh(case, geometry, refinements)
-    box = " × ".join(f"[{low:.6g}, {high:.6g}]" for low, high in np.round(whole.box.T / whole.size, 9) * whole.size + 0)
+    path, mesh = Path(geometry.file), read_case_mesh(case, geometry, refinements)
+    box = " × ".join(f"[{low:.6g}, {high:.6g}]" for low, high in np.round(mesh.box.T / mesh.size, 9) * mesh.size + 0)
     if not refinements:
-        log.info(f"{path.name}: {len(whole.cells):,} cells, bounding box {box} {geometry.unit}")
-    whole, names = fit(whole, case, geometry)
-    halvings = refinements - whole.refinements
-    notes.interfaces, notes.warnings = names.interfaces, doubts(whole, names, case, geometry, halvings > 0)
-    notes.heading = _heading(whole, names, case)
-    notes.follows_script = is_script(path) and (not halvings or whole.cells.degree == 2)
+        log.info(f"{path.name}: {len(mesh.cells):,} cells, bounding box {box} {geometry.unit}")
+    mesh, names = fit(mesh, case, geometry)
+    halvings = refinements - mesh.refinements
+    notes.interfaces, notes.warnings = names.interfaces, doubts(mesh, names, case, geometry, halvings > 0)
+    notes.heading = _heading(mesh, names, case)
+    notes.follows_script = is_script(path) and (not halvings or mesh.cells.degree == 2)
     # A turbulent case's cells are curved only so that halving them follows the script's geometry.
     straight = bool(case.physics.turbulence and is_script(path) and halvings)
-    arrays, notes.enclosures = _refined(whole, names, halvings, straight)
+    arrays, notes.enclosures = _refined(mesh, names, halvings, straight)
     return replace(arrays, points=geometry.scale * arrays.points)
 
 
-def _require_half_plane(whole: Whole) -> None:
-    if whole.cells.dim == 3:
+def _require_half_plane(mesh: FileMesh) -> None:
+    if mesh.cells.dim == 3:
         raise InputError("it is a 3D mesh, and geometry.axisymmetric is for a 2D section; remove that key")
-    radius, noise = whole.cells.positions[:, :, 1], ROUND_OFF * whole.size
+    radius, noise = mesh.cells.positions[:, :, 1], ROUND_OFF * mesh.size
     if radius.min() < -noise:
         raise InputError(
             f"it reaches y = {radius.min():g}, but with geometry.axisymmetric y is the radius; "
             "draw one half, above the x axis"
         )
-    radius[radius < min(noise, 1e-3 * quality.edge_lengths(whole.cells).min())] = 0
+    radius[radius < min(noise, 1e-3 * quality.edge_lengths(mesh.cells).min())] = 0
 
 
-def _heading(whole: Whole, names: Names, case: Case) -> tuple[float, ...] | None:
+def _heading(mesh: FileMesh, names: Names, case: Case) -> tuple[float, ...] | None:
     inlet = next((name for name, condition in case.conditions().items() if condition.type == "inlet"), None)
     if inlet is None:
         return None
     facets = np.flatnonzero(names.facet_marks == names.boundaries.index(inlet))
-    normals = -quality.normals(whole, facets)
+    normals = -quality.normals(mesh, facets)
     if np.ptp(normals, axis=0).max() < 1e-3:
         return tuple(normals.mean(axis=0).tolist())
-    normal = plane_normal(whole.vertices(facets).reshape(-1, whole.cells.dim))  # small facets feel the rounding
+    normal = plane_normal(mesh.vertices(facets).reshape(-1, mesh.cells.dim))  # small facets feel the rounding
     return None if normal is None else tuple((normal * np.sign(normal @ normals.sum(axis=0))).tolist())
 
 
-def _refined(whole: Whole, names: Names, halvings: int, straight: bool) -> tuple[MeshArrays, list[Rows]]:
+def _refined(mesh: FileMesh, names: Names, halvings: int, straight: bool) -> tuple[MeshArrays, list[Rows]]:
     """The mesh in the file's unit, and the cells of each of its enclosures."""
-    cells, origins, side_marks = whole.cells, np.arange(len(whole.cells)), names.facet_marks[whole.facets]
-    side_marks[(names.cell_marks[:, None] >= 0) & ~whole.outer[whole.facets]] = -1  # an interface counts once
+    cells, origins, side_marks = mesh.cells, np.arange(len(mesh.cells)), names.facet_marks[mesh.facets]
+    side_marks[(names.cell_marks[:, None] >= 0) & ~mesh.outer[mesh.facets]] = -1  # an interface counts once
     for _ in range(halvings):
         cells, parents, sides = halved(cells)
         origins, side_marks = origins[parents], np.where(sides < 0, -1, side_marks[parents[:, None], sides])
-    if straight and not len(quality.tangled(Whole(cells.straightened(), {}))):
+    if straight and not len(quality.tangled(FileMesh(cells.straightened(), {}))):
         cells = cells.straightened()
     elif straight:
-        return _refined(replace(whole, cells=whole.cells.straightened()), names, halvings, straight=False)
+        return _refined(replace(mesh, cells=mesh.cells.straightened()), names, halvings, straight=False)
     numbers, first = cells.numbered(cells.degree)
     on_side = np.array([np.flatnonzero(side) for side in nodes_on_sides(cells.shape, cells.degree)])
     boundaries = {}

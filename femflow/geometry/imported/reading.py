@@ -10,11 +10,11 @@ from femflow.errors import InputError
 from femflow.geometry.imported.abaqus_files import read_abaqus
 from femflow.geometry.imported.curving import bent_with_walls
 from femflow.geometry.imported.facet_files import add_facets
+from femflow.geometry.imported.file_mesh import FileMesh, unify
 from femflow.geometry.imported.gmsh_files import TooLarge, read_gmsh
 from femflow.geometry.imported.med_files import read_med
 from femflow.geometry.imported.meshio_files import FORMATS, read_meshio
 from femflow.geometry.imported.quality import tangled
-from femflow.geometry.imported.whole import Whole, unify
 
 _READERS = {".inp": read_abaqus, ".med": read_med} | dict.fromkeys(FORMATS, read_meshio)
 SCRIPTS = (".geo", ".geo_unrolled")
@@ -37,33 +37,33 @@ def is_script(path: Path) -> bool:
 
 def read_mesh(
     path: Path, most_cells: int, refinements: int = 0, curved: bool = True, facet_file: Path | None = None
-) -> Whole:
+) -> FileMesh:
     """A script is meshed with curved cells if `curved`, unless it says otherwise or they would tangle.
 
     The refinements count towards the limit, but only a script's are made here, where they follow its geometry.
-    `Whole.refinements` says how many were.
+    `FileMesh.refinements` says how many were.
     """
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"this kind of file cannot be read; give one of {', '.join(SUFFIXES)}")
     try:
         if is_script(path) and not facet_file:
-            whole = _meshed(path, most_cells, refinements, curved)
+            mesh = _meshed(path, most_cells, refinements, curved)
         else:
             source = _READERS[suffix](path) if suffix in _READERS else read_gmsh(path, 1, 0, most_cells)
-            whole = unify(source)
-            add_facets(whole, source, path, facet_file)
-        if len(whole.cells) * 2 ** (whole.cells.dim * (refinements - whole.refinements)) > most_cells:
+            mesh = unify(source)
+            add_facets(mesh, source, path, facet_file)
+        if len(mesh.cells) * 2 ** (mesh.cells.dim * (refinements - mesh.refinements)) > most_cells:
             raise TooLarge
     except TooLarge:
         raise InputError(
             f"{'refined, it would have' if refinements else 'it has'} more than {most_cells:,} cells, and so more "
             "unknowns than solver.max_unknowns allows; raise that limit, or mesh more coarsely"
         ) from None
-    return whole
+    return mesh
 
 
-def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> Whole:
+def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> FileMesh:
     """The script's mesh after as many of the refinements as Gmsh can make without tangling it.
 
     Gmsh moves each new vertex of a wall onto the geometry, through any thin cells that lie there. Halving the curved
@@ -71,21 +71,21 @@ def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> Whol
     """
     for count in range(refinements, 0, -1):
         with suppress(InputError):  # a fault of the script's own shows below
-            whole = unify(read_gmsh(path, 1 + (curved or count < refinements), count, most_cells))
-            if _untangle(whole):
-                whole.refinements = count
-                return whole
-    whole = unify(read_gmsh(path, 1 + (curved or refinements > 0), 0, most_cells))
-    if not _untangle(whole):
-        whole.cells = whole.cells.straightened()
-    return whole
+            mesh = unify(read_gmsh(path, 1 + (curved or count < refinements), count, most_cells))
+            if _untangle(mesh):
+                mesh.refinements = count
+                return mesh
+    mesh = unify(read_gmsh(path, 1 + (curved or refinements > 0), 0, most_cells))
+    if not _untangle(mesh):
+        mesh.cells = mesh.cells.straightened()
+    return mesh
 
 
-def _untangle(whole: Whole) -> bool:
+def _untangle(mesh: FileMesh) -> bool:
     """Bend thin cells with their walls where that is needed. Returns whether all cells are sound."""
-    if not len(tangled(whole)):
+    if not len(tangled(mesh)):
         return True
-    if whole.cells.degree == 1:
+    if mesh.cells.degree == 1:
         return False
-    whole.cells = bent_with_walls(whole)
-    return not len(tangled(whole))
+    mesh.cells = bent_with_walls(mesh)
+    return not len(tangled(mesh))

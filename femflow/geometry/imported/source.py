@@ -10,9 +10,9 @@ import basix
 import numpy as np
 from numpy.typing import NDArray
 
+from femflow.arrays import Array
 from femflow.errors import InputError
 
-type Array = NDArray[np.float64]
 type Rows = NDArray[np.int64]
 
 #: Mesh files are far larger than the other files that a case names.
@@ -70,7 +70,7 @@ class Remarks:
 
 @dataclass
 class Source:
-    """`points` has three columns, in the file's unit."""
+    """A mesh as its file gives it. `points` has three columns, in the file's unit."""
 
     points: Array
     blocks: list[Block]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from femflow.geometry.imported.source import Array, Rows, Source
+from femflow.arrays import Array
+from femflow.geometry.imported.source import Rows, Source
 from femflow.geometry.imported.vtk_cells import vtk_block
 
 #: In lower case, what meshers and converters call their tags.
@@ -30,7 +31,10 @@ class TaggedCells:
 
 
 def tagged_source(points: Array, blocks: list[TaggedCells], names: dict[tuple[int, ...], str] | None = None) -> Source:
-    """`names` has the name of each pair of a tag and a dimension. Any other tag is called by its number."""
+    """A mesh whose groups come from its cells' tags.
+
+    `names` has the name of each pair of a tag and a dimension. Any other tag is called by its number.
+    """
     points = np.asarray(points, dtype=float).reshape(len(points), -1 if len(points) else 3)
     source = Source(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), [], outer_only={_UNMARKED})
     for cells in blocks:

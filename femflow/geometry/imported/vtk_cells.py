@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.errors import InputError
-from femflow.geometry.imported.source import Array, Block, Rows, corners_of
+from femflow.geometry.imported.source import Block, Rows, corners_of
 
 #: For each of VTK's cells: its shape, its vertices in the reference cell's numbers, and in its own numbers the
 #: vertices that each further node lies between.
@@ -28,7 +29,10 @@ def vtk_nodes(kind: str) -> tuple[str, Array]:
 
 
 def vtk_block(name: str, nodes: Rows, groups: dict[str, Rows]) -> Block:
-    """`name` is meshio's for the cells, such as "tetra10". Groups without rows are left out."""
+    """A block of cells in VTK's numbering.
+
+    `name` is meshio's for the cells, such as "tetra10". Groups without rows are left out.
+    """
     kind = name.rstrip("0123456789")
     if kind not in VTK_CELLS or nodes.shape[1] > len(vtk_nodes(kind)[1]):
         raise InputError(

@@ -32,7 +32,7 @@ _BINARY = re.compile(rb"^BINARY\s*$|encoding=.raw", re.MULTILINE | re.IGNORECASE
 
 
 def read_vtk(path: Path, content: bytes) -> Source | None:
-    """None if VTK finds any fault in the file."""
+    """The mesh of a VTK file, or None if VTK finds any fault in the file."""
     import pyvista as pv
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader

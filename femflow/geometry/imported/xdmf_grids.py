@@ -19,7 +19,7 @@ _CELL_DATA = "Attribute[@Center='Cell']"
 
 
 def read_grids(path: Path) -> Source | None:
-    """None if the file has one grid."""
+    """The mesh of an XDMF file with several grids, or None if it has one grid."""
     grids = _grids(path)
     if len(grids) < 2:
         return None

@@ -24,7 +24,7 @@ type Cell = str | Shown | Quantity | None
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is its file's, when it is exported."""
+    """A table of the report. `name` is its file's, when it is exported."""
 
     name: str
     caption: str
@@ -48,8 +48,8 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Section:
-    """A string among its parts is a paragraph. A section without parts is left out."""
+class Chapter:
+    """A heading and its parts, of which a string is a paragraph. A chapter without parts is left out."""
 
     heading: str
     parts: Sequence[str | Table | Chart]
@@ -59,11 +59,11 @@ class Section:
 class Report:
     title: str
     summary: str
-    sections: Sequence[Section]
+    chapters: Sequence[Chapter]
     warnings: Sequence[str] = field(default_factory=list)
 
     def parts[T](self, kind: type[T]) -> list[T]:
-        return [part for section in self.sections for part in section.parts if isinstance(part, kind)]
+        return [part for chapter in self.chapters for part in chapter.parts if isinstance(part, kind)]
 
 
 def written(cell: Cell) -> tuple[str, str]:

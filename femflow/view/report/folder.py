@@ -20,7 +20,7 @@ PAGE, EXPORTS = "report.html", "report"
 
 
 def report_of(folder: Path) -> Report:
-    """Of the run or the sweep in a folder; where it holds both, of the one written last."""
+    """The report of the run or the sweep in a folder; where it holds both, of the one written last."""
     recover(folder)
     found = [folder / name for name in (RESULT, SWEEP) if (folder / name).is_file()]
     if not found:

@@ -9,7 +9,7 @@ from typing import Any
 from femflow.case import Case, unit_of
 from femflow.errors import InputError
 from femflow.results.record import Comparison
-from femflow.view.report.content import Section, Table
+from femflow.view.report.content import Chapter, Table
 from femflow.view.saved_case import SavedCase
 from femflow.view.units import typeset
 
@@ -21,8 +21,8 @@ _CLOSURES = {
 }
 
 
-def inputs_section(saved: SavedCase, varied: Iterable[str] = ()) -> Section:
-    """Without the keys that a sweep varies."""
+def inputs_chapter(saved: SavedCase, varied: Iterable[str] = ()) -> Chapter:
+    """The table of inputs, without the keys that a sweep varies."""
     left_out = ("format", "title", *varied)
     rows = [
         (key, _plain(value), "" if isinstance(value, str) else _unit(saved.outline, key))
@@ -30,7 +30,7 @@ def inputs_section(saved: SavedCase, varied: Iterable[str] = ()) -> Section:
         if not any(key == other or key.startswith(f"{other}.") for other in left_out)
     ]
     caption = "The case in SI units, with its defaults filled in."
-    return Section("Inputs", [Table("inputs", caption, ["key", "value", "unit"], rows)])
+    return Chapter("Inputs", [Table("inputs", caption, ["key", "value", "unit"], rows)])
 
 
 def _unit(case: Case | None, key: str) -> str:
@@ -51,10 +51,10 @@ def model_sources(case: Case) -> list[tuple[str, str]]:
     return case.coolant.sources() + [(f"{name} model", _CLOSURES[name]) for name in chosen]
 
 
-def sources_section(models: Iterable[tuple[str, str]], correlations: Iterable[Comparison]) -> Section:
+def sources_chapter(models: Iterable[tuple[str, str]], correlations: Iterable[Comparison]) -> Chapter:
     rows = list(dict.fromkeys([*models, *((f"correlation: {c.name}", c.source) for c in correlations)]))
     caption = "What the properties, the models and the correlations rest on. “Through” names where a formula was read."
-    return Section("Sources", [Table("sources", caption, ["what", "source"], rows)] if rows else [])
+    return Chapter("Sources", [Table("sources", caption, ["what", "source"], rows)] if rows else [])
 
 
 def _leaves(node: Any, above: str = "") -> Iterator[tuple[str, Any]]:

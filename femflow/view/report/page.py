@@ -13,8 +13,8 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def page(report: Report) -> str:
-    sections = [section for section in report.sections if section.parts]
-    links = "".join(f'<a href="#part-{i}">{_text(section.heading)}</a>' for i, section in enumerate(sections))
+    chapters = [chapter for chapter in report.chapters if chapter.parts]
+    links = "".join(f'<a href="#part-{i}">{_text(chapter.heading)}</a>' for i, chapter in enumerate(chapters))
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -28,9 +28,9 @@ def page(report: Report) -> str:
     if report.warnings:
         items = "".join(f"<li>{_text(warning)}</li>" for warning in report.warnings)
         lines.append(f"<aside><h2>Warnings</h2><ul>{items}</ul></aside>")
-    for index, section in enumerate(sections):
-        lines.append(f'<section id="part-{index}">\n<h2>{_text(section.heading)}</h2>')
-        lines += [_part(part) for part in section.parts]
+    for index, chapter in enumerate(chapters):
+        lines.append(f'<section id="part-{index}">\n<h2>{_text(chapter.heading)}</h2>')
+        lines += [_part(part) for part in chapter.parts]
         lines.append("</section>")
     return "\n".join([*lines, "</body>\n</html>\n"])
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 from femflow.results.record import Quantity, Record
 from femflow.view.body import PASSAGES, Body
 from femflow.view.pictures import picture
-from femflow.view.report.content import Cell, Chart, Report, Section, Shown, Table
-from femflow.view.report.inputs import inputs_section, saved_sources, sources_section
+from femflow.view.report.content import Cell, Chapter, Chart, Report, Shown, Table
+from femflow.view.report.inputs import inputs_chapter, saved_sources, sources_chapter
 from femflow.view.report.run_charts import against_correlations, along_the_passage
 from femflow.view.saved_case import SavedCase
 from femflow.view.units import labelled, spoken, typeset
@@ -23,19 +23,19 @@ def run_report(record: Record) -> Report:
     saved = SavedCase(record.case)
     facts = [f"{name} {value}" for name, value in record.solver.items() if name in ("method", "unknowns", "ranks")]
     versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
-    sections = [
-        Section("Results", list(_results(record))),
-        Section("Along the passage", list(along_the_passage(record, saved.case))),
-        Section("Correlations", _correlations(record)),
-        Section("Fields", list(_fields(record))),
-        Section("Mesh refinement", list(_refinement(record))),
-        inputs_section(saved),
-        sources_section(saved_sources(saved), record.correlations),
+    chapters = [
+        Chapter("Results", list(_results(record))),
+        Chapter("Along the passage", list(along_the_passage(record, saved.case))),
+        Chapter("Correlations", _correlations(record)),
+        Chapter("Fields", list(_fields(record))),
+        Chapter("Mesh refinement", list(_refinement(record))),
+        inputs_chapter(saved),
+        sources_chapter(saved_sources(saved), record.correlations),
     ]
     summary = f"Geometry {record.case['geometry']['kind']}, {', '.join(facts)}. Solved with {versions}."
     if fluid := record.fluid.get("description"):
         summary = f"Fluid: {fluid}. {summary}"
-    return Report(record.case.get("title") or "femflow run", summary, sections, record.warnings)
+    return Report(record.case.get("title") or "femflow run", summary, chapters, record.warnings)
 
 
 def _results(record: Record) -> Iterator[Table]:

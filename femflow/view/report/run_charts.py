@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from femflow.arrays import Array
 from femflow.case import Case
 from femflow.correlations.applicable import applicable
 from femflow.correlations.laminar import shah_local
@@ -16,7 +17,6 @@ from femflow.results.record import Record
 from femflow.view.charts import panels, text
 from femflow.view.report.content import Chart
 from femflow.view.scales import Ruler
-from femflow.view.subdivision import Array
 from femflow.view.units import field_unit, labelled, spoken
 from femflow.view.wall_fields import PARTITION
 
@@ -25,7 +25,7 @@ _ENTRANCE = 0.01
 
 
 def along_the_passage(record: Record, case: Case | None) -> Iterator[Chart]:
-    """`case` is None where its properties cannot be had again."""
+    """The charts of the profile. `case` is None where its properties cannot be had again."""
     if len(record.profile.get("position", ())) < 2:
         return
     marks = "Shading is the estimated error, and dots are the stations."
@@ -69,7 +69,9 @@ def _draw_along(axis: Axes, record: Record, names: list[str], case: Case | None)
 
 
 def _shah(record: Record, case: Case, position: Array) -> Array | None:
-    """For a laminar Newtonian tube under a uniform flux, with the properties at the mean bulk temperature."""
+    """Shah's local Nusselt number in a laminar Newtonian tube under a uniform flux,
+    with the properties at the mean bulk temperature.
+    """
     state = conditions(case, {name: quantity.value for name, quantity in record.quantities.items()})
     fits = state.geometry == "tube" and state.wall == "flux" and state.index == 1 and not state.turbulent
     if not fits or not applicable(state) or case.report.conductivity_basis != "mixture" or not state.graetz:

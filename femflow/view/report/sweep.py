@@ -11,8 +11,8 @@ from femflow.errors import InputError
 from femflow.results.comparisons import compare
 from femflow.results.measures import unit_of
 from femflow.results.record import Comparison, Quantity
-from femflow.view.report.content import Cell, Chart, Report, Section, Shown, Table
-from femflow.view.report.inputs import inputs_section, model_sources, saved_sources, sources_section
+from femflow.view.report.content import Cell, Chapter, Chart, Report, Shown, Table
+from femflow.view.report.inputs import inputs_chapter, model_sources, saved_sources, sources_chapter
 from femflow.view.report.sweep_charts import Row, against_factors, parity
 from femflow.view.saved_case import SavedCase
 from femflow.view.units import labelled, spoken, typeset
@@ -64,15 +64,15 @@ def sweep_report(sweep: Mapping[str, Any]) -> Report:
         for name, label in responses.items()
     ]
     caption = "Each point against the correlations whose range covers it. The band is ± 10 %."
-    sections = [
-        Section("Results", charts),
-        Section("Correlations", [Chart("correlations", caption, parity(compared))] if compared else []),
-        Section("Runs", list(_tables(rows, factors, responses))),
-        inputs_section(saved, factors),
-        sources_section(models, (other for _, other in compared)),
+    chapters = [
+        Chapter("Results", charts),
+        Chapter("Correlations", [Chart("correlations", caption, parity(compared))] if compared else []),
+        Chapter("Runs", list(_tables(rows, factors, responses))),
+        inputs_chapter(saved, factors),
+        sources_chapter(models, (other for _, other in compared)),
     ]
     summary = f"Geometry {kind}: a sweep of {len(rows)} rows, of which {len(rows) - len(solved) or 'none'} failed."
-    return Report(sweep["case"].get("title") or "femflow sweep", summary, sections, sweep["warnings"])
+    return Report(sweep["case"].get("title") or "femflow sweep", summary, chapters, sweep["warnings"])
 
 
 def _unit(name: str, kind: str) -> str:

@@ -30,7 +30,7 @@ _TEX |= {unicodedata.lookup(f"GREEK SMALL LETTER {name}"): f"$\\{name}$" for nam
 
 
 def as_csv(table: Table) -> str:
-    """With every digit, and each error in a column of its own."""
+    """A table as CSV, with every digit, and each error in a column of its own."""
     measured = [table.measured(column) for column in range(len(table.columns))]
 
     def cells(cell: Cell, with_error: bool) -> list[object]:

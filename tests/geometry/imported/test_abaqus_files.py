@@ -27,9 +27,9 @@ def deck(data):
     ],
 )
 def test_decks_are_placed_as_abaqus_places_them(data, name, box, changed):
-    whole = read(data / "meshes" / "abaqus" / f"{name}.inp")
-    assert whole.box == pytest.approx(np.array(box))
-    assert sizes(whole) == pytest.approx(SIZES | changed)
+    mesh = read(data / "meshes" / "abaqus" / f"{name}.inp")
+    assert mesh.box == pytest.approx(np.array(box))
+    assert sizes(mesh) == pytest.approx(SIZES | changed)
 
 
 def test_cylindrical_coordinates(data):
@@ -60,9 +60,9 @@ def test_an_axisymmetric_deck_is_not_solved_as_a_plane(data):
 )
 def test_other_ways_to_write_a_deck(tmp_path, deck, old, new, box):
     assert old in deck
-    whole = read(written(tmp_path, deck.replace(old, new), "a.inp"))
-    assert whole.box == pytest.approx(np.array(box))
-    assert sizes(whole) == pytest.approx(SIZES)
+    mesh = read(written(tmp_path, deck.replace(old, new), "a.inp"))
+    assert mesh.box == pytest.approx(np.array(box))
+    assert sizes(mesh) == pytest.approx(SIZES)
 
 
 def test_data_in_other_files_and_meshes_in_their_instances(tmp_path, deck):
@@ -78,10 +78,10 @@ def test_data_in_other_files_and_meshes_in_their_instances(tmp_path, deck):
 def test_a_parts_surface_covers_its_instances_and_each_alone(tmp_path, data):
     text = (data / "meshes" / "abaqus" / "two.inp").read_text()
     text = text.replace("*End Part", "*Surface, name=skin\n1\n*Surface, name=inlet\n2, S3\n*End Part")
-    whole = read(written(tmp_path, text, "a.inp"))
-    found = sizes(whole)
+    mesh = read(written(tmp_path, text, "a.inp"))
+    found = sizes(mesh)
     assert [found[name] for name in ("skin", "p-2.skin", "inlet", "p-2.inlet")] == pytest.approx([9, 4.5, 0.5, 0.5])
-    assert {name: len(cells) for name, cells in whole.regions.items()} == {"P-1": 2, "P-2": 2}
+    assert {name: len(cells) for name, cells in mesh.regions.items()} == {"P-1": 2, "P-2": 2}
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,6 @@ def test_a_refined_boundary_layer_gives_the_round_pins_values(data):
 
 def test_a_boundary_layer_bends_where_it_ends_on_a_flat_face(tmp_path, pin):
     swept = "Delete Physicals; o[] = Extrude{0, 0, 1}{Surface{3}; Layers{1}; Recombine;};"
-    whole = read(written(tmp_path, pin + swept))
-    assert not len(quality.tangled(whole))
-    assert sizes(whole)["volume"] == pytest.approx(AROUND_THE_PIN, abs=2e-5)
+    mesh = read(written(tmp_path, pin + swept))
+    assert not len(quality.tangled(mesh))
+    assert sizes(mesh)["volume"] == pytest.approx(AROUND_THE_PIN, abs=2e-5)

@@ -40,8 +40,8 @@ def test_the_message_names_the_line_and_the_file(tmp_path):
 
 def test_saving_and_printing_are_left_out(tmp_path):
     ending = f'Mesh 2; Save "{tmp_path}/out.msh"; Printf("x") > "{tmp_path}/out.txt"; Exit;'
-    whole = read_mesh(written(tmp_path, strip().replace("Outlet", "Exit") + ending), 1000)
-    assert "Exit" in whole.surfaces
+    mesh = read_mesh(written(tmp_path, strip().replace("Outlet", "Exit") + ending), 1000)
+    assert "Exit" in mesh.surfaces
     assert [path.name for path in tmp_path.iterdir()] == ["drawing.geo"]
 
 
@@ -56,5 +56,5 @@ def test_included_scripts_and_shapes_are_found_beside_their_script(tmp_path):
     (tmp_path / "parts").mkdir()
     saved(tmp_path / "parts", strip(), "shape.step")
     written(tmp_path / "parts", 'SetFactory("OpenCASCADE");\nall() = ShapeFromFile("shape.step");', "inner.geo")
-    whole = read_mesh(written(tmp_path, 'Include "parts/inner.geo";\nPhysical Curve("wall") = {1:4};'), 1000)
-    assert whole.size == pytest.approx(4)
+    mesh = read_mesh(written(tmp_path, 'Include "parts/inner.geo";\nPhysical Curve("wall") = {1:4};'), 1000)
+    assert mesh.size == pytest.approx(4)

@@ -8,7 +8,7 @@ from drawings import pipe, read, saved, sizes, strip, written
 from femflow.errors import InputError
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import halved
-from femflow.geometry.imported.whole import Whole
+from femflow.geometry.imported.file_mesh import FileMesh
 
 STRIP = pytest.approx({"inlet": 1, "outlet": 1, "wall": 8, "volume": 4})
 PIPE = {"inlet": math.pi / 4, "outlet": math.pi / 4, "wall": 2 * math.pi, "volume": math.pi / 2}
@@ -18,9 +18,9 @@ PIPE = {"inlet": math.pi / 4, "outlet": math.pi / 4, "wall": 2 * math.pi, "volum
 @pytest.mark.parametrize("binary", [0, 1])
 @pytest.mark.parametrize("order", [1, 2])
 def test_every_gmsh_format(tmp_path, version, binary, order):
-    whole = read(saved(tmp_path, pipe(), MshFileVersion=version, Binary=binary, ElementOrder=order))
-    assert whole.cells.degree == order
-    assert sizes(whole) == pytest.approx(PIPE, rel=[0.08, 2e-3][order - 1])
+    mesh = read(saved(tmp_path, pipe(), MshFileVersion=version, Binary=binary, ElementOrder=order))
+    assert mesh.cells.degree == order
+    assert sizes(mesh) == pytest.approx(PIPE, rel=[0.08, 2e-3][order - 1])
 
 
 def test_a_third_order_mesh_is_read_as_a_second_order_one(tmp_path):
@@ -35,9 +35,9 @@ def test_saved_with_all_elements_and_unused_nodes(tmp_path):
 
 
 def test_an_element_in_two_groups_counts_once(tmp_path):
-    whole = read(saved(tmp_path, strip() + 'Physical Surface("all") = {1};', MshFileVersion=2.2))
-    assert sizes(whole) == STRIP
-    assert len(whole.regions["all"]) == len(whole.regions["Fluid"]) == whole.shapes["triangle"]
+    mesh = read(saved(tmp_path, strip() + 'Physical Surface("all") = {1};', MshFileVersion=2.2))
+    assert sizes(mesh) == STRIP
+    assert len(mesh.regions["all"]) == len(mesh.regions["Fluid"]) == mesh.shapes["triangle"]
 
 
 SWEPT = """
@@ -56,11 +56,11 @@ SOME_QUADRILATERALS = "Recombine Surface{1}; Mesh.RecombinationAlgorithm = 0;"
 
 @pytest.mark.parametrize("options", [{}, {"SecondOrderIncomplete": 1}], ids=str)
 def test_prisms_and_hexahedra_are_cut_into_matching_tetrahedra(tmp_path, options):
-    whole = read(saved(tmp_path, SWEPT % SOME_QUADRILATERALS, **{"ElementOrder": 2} | options))
-    assert set(whole.shapes) == {"prism", "hexahedron"}
-    assert sizes(whole) == pytest.approx(PIPE, rel=2e-3)
-    assert whole.outer.sum() == sum(map(len, whole.surfaces.values()))
-    assert not len(quality.tangled(whole))
+    mesh = read(saved(tmp_path, SWEPT % SOME_QUADRILATERALS, **{"ElementOrder": 2} | options))
+    assert set(mesh.shapes) == {"prism", "hexahedron"}
+    assert sizes(mesh) == pytest.approx(PIPE, rel=2e-3)
+    assert mesh.outer.sum() == sum(map(len, mesh.surfaces.values()))
+    assert not len(quality.tangled(mesh))
 
 
 @pytest.mark.parametrize("options", [{}, {"ElementOrder": 2}, {"ElementOrder": 2, "SecondOrderIncomplete": 1}], ids=str)
@@ -68,20 +68,20 @@ def test_pyramids(tmp_path, options):
     script = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 2, 3};
     Transfinite Surface{1}; Recombine Surface{1};
     Physical Surface("wall") = {1:6}; Physical Volume("fluid") = {1};"""
-    whole = read(saved(tmp_path, script, **options))
-    assert "pyramid" in whole.shapes
-    assert whole.cells.degree == 1
-    assert sizes(whole) == pytest.approx({"wall": 22, "volume": 6})
-    assert whole.outer.sum() == len(whole.surfaces["wall"])
+    mesh = read(saved(tmp_path, script, **options))
+    assert "pyramid" in mesh.shapes
+    assert mesh.cells.degree == 1
+    assert sizes(mesh) == pytest.approx({"wall": 22, "volume": 6})
+    assert mesh.outer.sum() == len(mesh.surfaces["wall"])
 
 
 @pytest.mark.parametrize("script", [pipe(), SWEPT % "Recombine Surface{1}; Mesh.RecombinationAlgorithm = 3;"])
 def test_halving_keeps_the_curved_shape_and_the_cells_joined(tmp_path, script):
-    whole = read(written(tmp_path, script))
-    cells, parents, sides = halved(whole.cells)
-    assert np.bincount(parents, quality.volumes(cells)) == pytest.approx(quality.volumes(whole.cells), rel=1e-3)
-    finer = Whole(cells, {})
-    inherited = np.where(sides < 0, False, whole.outer[whole.facets[parents[:, None], sides]])
+    mesh = read(written(tmp_path, script))
+    cells, parents, sides = halved(mesh.cells)
+    assert np.bincount(parents, quality.volumes(cells)) == pytest.approx(quality.volumes(mesh.cells), rel=1e-3)
+    finer = FileMesh(cells, {})
+    inherited = np.where(sides < 0, False, mesh.outer[mesh.facets[parents[:, None], sides]])
     assert np.array_equal(finer.outer[finer.facets], inherited)
 
 
@@ -154,9 +154,9 @@ def test_xdmf_as_dolfinx_writes_it(tmp_path):
 def test_files_saved_by_notepad(tmp_path, encoding):
     for path in (saved(tmp_path, strip()), written(tmp_path, "// Schäfer\n" + strip())):
         path.write_bytes(path.read_text().replace("\n", "\r\n").replace("Fluid", "Flüssig").encode(encoding))
-        whole = read(path)
-        assert sizes(whole) == STRIP
-        assert list(whole.regions) == ["Flüssig"]
+        mesh = read(path)
+        assert sizes(mesh) == STRIP
+        assert list(mesh.regions) == ["Flüssig"]
 
 
 def test_a_plane_off_z_0_is_read_and_a_tilted_one_refused(tmp_path):

@@ -34,9 +34,9 @@ PARTITIONED = strip() + "Mesh 2; Mesh.PartitionCreateGhostCells = 1; PartitionMe
 
 @pytest.mark.parametrize("options", [{}, {"MshFileVersion": 2.2}, {"MshFileVersion": 2.2, "PartitionOldStyleMsh2": 0}])
 def test_a_partitioned_mesh_is_read_whole(tmp_path, options):
-    whole = read(saved(tmp_path, PARTITIONED, generate=False, **options))
-    assert sizes(whole) == pytest.approx(STRIP)
-    assert list(whole.regions) == ["Fluid"]
+    mesh = read(saved(tmp_path, PARTITIONED, generate=False, **options))
+    assert sizes(mesh) == pytest.approx(STRIP)
+    assert list(mesh.regions) == ["Fluid"]
 
 
 def test_one_partition_alone_is_refused(tmp_path):
@@ -47,9 +47,9 @@ def test_one_partition_alone_is_refused(tmp_path):
 
 def test_a_script_ends_at_exit_and_an_option_file_is_named(tmp_path):
     written(tmp_path, "General.Axes = 1;\nMesh.ScalingFactor = 2;", "drawing.geo.opt")
-    whole = read(written(tmp_path, strip() + "Exit;\nMesh.ScalingFactor = 3;"))
-    assert sizes(whole) == pytest.approx(STRIP)
-    assert "drawing.geo.opt is not read, though Gmsh would apply its Mesh.ScalingFactor" in whole.remarks.warnings[0]
+    mesh = read(written(tmp_path, strip() + "Exit;\nMesh.ScalingFactor = 3;"))
+    assert sizes(mesh) == pytest.approx(STRIP)
+    assert "drawing.geo.opt is not read, though Gmsh would apply its Mesh.ScalingFactor" in mesh.remarks.warnings[0]
 
 
 QUARTER_RING = """Point(1) = {1, 0, 0};
@@ -61,16 +61,16 @@ Physical Surface("inlet") = {b[1]}; Physical Volume("fluid") = {c[1]};"""
 
 @pytest.mark.parametrize("name", ["a.med", "a.vtk", "a.inp"])
 def test_hexahedra_of_27_nodes(tmp_path, name):
-    whole = read(saved(tmp_path, QUARTER_RING % "Recombine;", name, ElementOrder=2, Binary=1))
-    assert whole.shapes == {"hexahedron": 64}
-    found = sizes(whole)
+    mesh = read(saved(tmp_path, QUARTER_RING % "Recombine;", name, ElementOrder=2, Binary=1))
+    assert mesh.shapes == {"hexahedron": 64}
+    found = sizes(mesh)
     assert [found.get("inlet") or found["1"], found["volume"]] == pytest.approx([1, 3 * math.pi / 4], rel=1e-4)
 
 
 @pytest.mark.parametrize("incomplete", [0, 1])
 def test_second_order_prisms_in_med(tmp_path, incomplete):
-    whole = read(saved(tmp_path, QUARTER_RING % "", "a.med", ElementOrder=2, SecondOrderIncomplete=incomplete))
-    assert sizes(whole) == pytest.approx({"inlet": 1, "volume": 3 * math.pi / 4}, rel=1e-4)
+    mesh = read(saved(tmp_path, QUARTER_RING % "", "a.med", ElementOrder=2, SecondOrderIncomplete=incomplete))
+    assert sizes(mesh) == pytest.approx({"inlet": 1, "volume": 3 * math.pi / 4}, rel=1e-4)
 
 
 POINTS = [[0, 0], [4, 0], [4, 1], [0, 1], [2, 0.5]]
@@ -104,10 +104,10 @@ def write(path, kind, cells, points=POINTS, **data):
 
 
 def test_the_choice_among_several_tags_is_told(tmp_path):
-    whole = read(write(tmp_path / "a.xdmf", "triangle", CELLS, rank=[0, 0, 1, 1], zone=[5] * 4))
-    assert 'from the cell data "rank", and not from zone' in whole.remarks.warnings[0]
-    whole = read(write(tmp_path / "a.xdmf", "triangle", CELLS, rank=[0, 0, 1, 1], tags=[5] * 4))
-    assert (list(whole.regions), whole.remarks.warnings) == (["5"], [])
+    mesh = read(write(tmp_path / "a.xdmf", "triangle", CELLS, rank=[0, 0, 1, 1], zone=[5] * 4))
+    assert 'from the cell data "rank", and not from zone' in mesh.remarks.warnings[0]
+    mesh = read(write(tmp_path / "a.xdmf", "triangle", CELLS, rank=[0, 0, 1, 1], tags=[5] * 4))
+    assert (list(mesh.regions), mesh.remarks.warnings) == (["5"], [])
 
 
 def test_a_pair_of_xdmf_files(tmp_path):

@@ -6,8 +6,8 @@ import femflow as ff
 from femflow.errors import InputError
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import Cells, halved
+from femflow.geometry.imported.file_mesh import FileMesh
 from femflow.geometry.imported.thin_walls import slit
-from femflow.geometry.imported.whole import Whole
 
 
 def baffled(start="1, 0.5", end="3, 0.5", more=""):
@@ -41,8 +41,8 @@ def test_turbulent_flow_needs_a_walls_thickness(tmp_path):
         load(written(tmp_path, baffled()), DUCT | {"plate": WALL}, physics={"turbulence": "rng-k-epsilon"})
 
 
-def opened(whole):
-    return slit(whole, np.isin(np.arange(len(whole.outer)), whole.surfaces["plate"]))
+def opened(mesh):
+    return slit(mesh, np.isin(np.arange(len(mesh.outer)), mesh.surfaces["plate"]))
 
 
 PLATE_IN_A_BOX = """SetFactory("OpenCASCADE");
@@ -53,8 +53,8 @@ Transfinite Curve{Boundary{Surface{11};}} = 3;"""
 
 @pytest.mark.parametrize("script", [baffled(more="Transfinite Curve{11} = 2;", end="1.3, 0.5"), PLATE_IN_A_BOX])
 def test_a_coarse_plate_is_opened_up_to_its_rim(tmp_path, script):
-    whole = read(written(tmp_path, script))
-    found, before = opened(whole), sizes(whole)
+    mesh = read(written(tmp_path, script))
+    found, before = opened(mesh), sizes(mesh)
     assert sizes(found) == pytest.approx(before | {"plate": 2 * before["plate"]})
     assert found.outer[found.surfaces["plate"]].all()
     assert not len(quality.tangled(found))
@@ -62,14 +62,14 @@ def test_a_coarse_plate_is_opened_up_to_its_rim(tmp_path, script):
         before["volume"]
     )
     # Halving would join the faces again wherever they shared an edge.
-    finer = Whole(halved(found.cells)[0], {})
+    finer = FileMesh(halved(found.cells)[0], {})
     assert finer.outer.sum() == 2 ** (found.cells.dim - 1) * found.outer.sum()
 
 
 def test_a_plate_of_one_quadrilaterals_side_is_refused():
     points = np.array([[x, y] for y in range(3) for x in range(4)], dtype=float)
     corners = np.array([[n, n + 1, n + 4, n + 5] for n in (0, 1, 2, 4, 5, 6)])
-    whole = Whole(Cells("quadrilateral", 1, corners, points[corners]), {})
-    whole.surfaces["plate"] = np.intersect1d(whole.facets[1], whole.facets[4])
+    mesh = FileMesh(Cells("quadrilateral", 1, corners, points[corners]), {})
+    mesh.surfaces["plate"] = np.intersect1d(mesh.facets[1], mesh.facets[4])
     with pytest.raises(InputError, match=r"near \(1\.5, 1\) is one cell wide"):
-        opened(whole)
+        opened(mesh)

@@ -31,7 +31,7 @@ class _FluidFile(Table):
 
 
 @dataclass(frozen=True)
-class Setting:
+class FluidState:
     """A fluid with its temperature and pressure. `case` is None unless the file is one."""
 
     fluid: Fluid
@@ -41,21 +41,21 @@ class Setting:
 
     @property
     def coolant(self) -> Coolant:
-        """It follows the temperature even where the case holds its properties."""
+        """The coolant, which follows the temperature even where the case holds its properties."""
         return self.fluid.coolant(self.pressure, self.temperature)
 
 
-def load_setting(path: Path, changes: Mapping[str, Any]) -> Setting:
+def load_fluid_state(path: Path, changes: Mapping[str, Any]) -> FluidState:
     content = read_toml(path)
     with relative_to(path.absolute().parent):
         if "geometry" in content and content.keys() & {"inlet", "boundary"} and "rig" not in content:
             case = with_changes(Case, content, changes)
             T, pressure = case.reference_temperature, case.physics.pressure
-            return Setting(case.fluid, T, pressure, case)
+            return FluidState(case.fluid, T, pressure, case)
         others = (Case.model_fields.keys() | {"rig"}) - _FluidFile.model_fields.keys()
         content = {key: value for key, value in content.items() if key not in others}
         if isinstance(content.get("inlet"), Mapping):
             content["inlet"] = {key: value for key, value in content["inlet"].items() if key == "temperature"}
         given = with_changes(_FluidFile, content, changes)
     T, pressure = given.inlet.temperature, given.physics.pressure
-    return Setting(given.fluid, T, pressure, None)
+    return FluidState(given.fluid, T, pressure, None)

@@ -7,21 +7,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from femflow.arrays import Array, Mask
 from femflow.errors import InputError
 from femflow.geometry.imported.cells import SIMPLICES, Cells, Keys, keys_of, nodes_of, simplices
-from femflow.geometry.imported.source import Array, Block, Remarks, Rows, Source, corners_of, interpolation
-
-type Mask = NDArray[np.bool_]
+from femflow.geometry.imported.source import Block, Remarks, Rows, Source, corners_of, interpolation
 
 #: Lengths below this share of the whole mesh are the round-off of a file.
 ROUND_OFF = 1e-7
 
 
 @dataclass
-class Whole:
-    """Coordinates are in the file's unit. A facet is known by its number, and a side is a cell's view of one."""
+class FileMesh:
+    """A file's whole mesh, on one rank and in the file's unit.
+
+    A facet is known by its number, and a side is a cell's view of one.
+    """
 
     cells: Cells
     #: How many cells of each shape the file has.
@@ -82,7 +83,7 @@ def components(first: Rows, second: Rows, count: int) -> Rows:
     return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
-def unify(source: Source) -> Whole:
+def unify(source: Source) -> FileMesh:
     """A mesh of several kinds of cell, or of prisms or pyramids, is cut into simplices."""
     dim = max((block.dim for block in source.blocks), default=0)
     if dim < 2:
@@ -114,10 +115,10 @@ def unify(source: Source) -> Whole:
         for name, members in block.groups.items():
             regions.setdefault(name, []).append(numbers[rows[members]].ravel())
         start += len(own)
-    whole = Whole(cells.straightened() if cells.bulge() < ROUND_OFF else cells, dict(counts), _joined(regions))
-    whole.surfaces, whole.adrift = surfaces_of(whole, source)
-    whole.remarks = source.remarks
-    return whole
+    mesh = FileMesh(cells.straightened() if cells.bulge() < ROUND_OFF else cells, dict(counts), _joined(regions))
+    mesh.surfaces, mesh.adrift = surfaces_of(mesh, source)
+    mesh.remarks = source.remarks
+    return mesh
 
 
 def _require_distinct_vertices(block: Block, points: Array) -> None:
@@ -160,9 +161,9 @@ def _joined(groups: dict[str, list[Rows]]) -> dict[str, Rows]:
     return {name: np.unique(np.concatenate(parts)) for name, parts in groups.items()}
 
 
-def surfaces_of(whole: Whole, source: Source) -> tuple[dict[str, Rows], set[str]]:
+def surfaces_of(mesh: FileMesh, source: Source) -> tuple[dict[str, Rows], set[str]]:
     """The facets of each of the source's groups, and the groups with elements that are no cell's facet."""
-    cells, adrift = whole.cells, set()
+    cells, adrift = mesh.cells, set()
     found: dict[str, list[Rows]] = {}
     for block in source.blocks:
         if block.dim != cells.dim - 1:
@@ -171,16 +172,16 @@ def surfaces_of(whole: Whole, source: Source) -> tuple[dict[str, Rows], set[str]
             corners = block.corners[members]
             if cells.shape == "tetrahedron":
                 corners = corners[np.arange(len(corners))[:, None, None], simplices(block.shape, corners)]
-            facets = whole.find(keys_of(corners).ravel())
+            facets = mesh.find(keys_of(corners).ravel())
             if (facets < 0).any():
                 adrift.add(name)
-            facets = facets[(facets >= 0) & (whole.outer[facets] | (name not in source.outer_only))]
+            facets = facets[(facets >= 0) & (mesh.outer[facets] | (name not in source.outer_only))]
             if len(facets) or name in adrift:
                 found.setdefault(name, []).append(facets)
-    outer = np.flatnonzero(whole.outer)
-    vertices = cells.corners[whole.neighbours[outer, :1], cells.sides[whole.side[outer, 0]]]
+    outer = np.flatnonzero(mesh.outer)
+    vertices = cells.corners[mesh.neighbours[outer, :1], cells.sides[mesh.side[outer, 0]]]
     for name, nodes in source.node_groups.items():
         facets = outer[np.isin(vertices, nodes).all(axis=1)]
-        if len(facets) and name not in found and name not in whole.regions:
+        if len(facets) and name not in found and name not in mesh.regions:
             found[name] = [facets]
     return _joined(found), adrift

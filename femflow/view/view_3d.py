@@ -9,21 +9,21 @@ import numpy as np
 import pyvista as pv
 from matplotlib.axes import Axes
 
+from femflow.arrays import Array
 from femflow.view.body import Body
 from femflow.view.display import plotter
 from femflow.view.panels import place
 from femflow.view.parts import Parts
 from femflow.view.scales import Ruler, Scale
 from femflow.view.scene import GLASS, VOID, Scene
-from femflow.view.sheets import INK
-from femflow.view.subdivision import Array
+from femflow.view.slices import INK
 
 _PIXELS = (2000, 1500)
 #: The room for labels on each side, as a share of the body's width.
 _MARGIN = 0.2
 
 
-def draw_portrait(axis: Axes, body: Body, scale: Scale, positions: Sequence[float]) -> None:
+def draw_3d(axis: Axes, body: Body, scale: Scale, positions: Sequence[float]) -> None:
     """A coil with its upper half cut away, or any other body as glass, with the sections that stand below it."""
     window = plotter(off_screen=True, window_size=_PIXELS)
     try:
@@ -83,7 +83,7 @@ def _add_section(scene: Scene, parts: Parts, scale: Scale, index: int, position:
 
 
 def _on_screen(window: pv.Plotter, points: Array) -> Array:
-    """In pixels from the top left."""
+    """The points' places in pixels from the top left."""
     matrix = window.camera.GetCompositeProjectionTransformMatrix(_PIXELS[0] / _PIXELS[1], -1, 1)
     projected = np.column_stack([points, np.ones(len(points))]) @ pv.array_from_vtkmatrix(matrix).T
     return (1 + projected[:, :2] / projected[:, 3:] * [1, -1]) / 2 * _PIXELS

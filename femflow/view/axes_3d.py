@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 import pyvista as pv
 
+from femflow.arrays import Array
 from femflow.view.scales import Ruler, round_ticks
 from femflow.view.scene import Scene
-from femflow.view.sheets import INK
-from femflow.view.subdivision import Array
+from femflow.view.slices import INK
 
 
 def add_axes(scene: Scene, points: Array) -> Array:
-    """Along three edges of the box around these placed points. Returns the places of the labels."""
+    """Draw axes along three edges of the box around these placed points. Returns the places of the labels."""
     low, high = points.min(axis=0), points.max(axis=0)
     size, seen = high - low, scene.view_axes()
     corners = low + size * np.array(list(np.ndindex(2, 2, 2)))
