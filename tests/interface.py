@@ -10,6 +10,7 @@ from cyclopts import App
 from pydantic import BaseModel
 
 import femflow as ff
+from femflow.case.geometry import KINDS, Shape
 from femflow.case.rig import load_rig
 from femflow.cli import main
 from femflow.cli.program import COMMANDS
@@ -78,7 +79,10 @@ def _add_signature(found, name, function):
 
 def _keys(annotation, above=""):
     """Each dotted key below this type, and each word that a key may be set to."""
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
+    if annotation is Shape:
+        for kind in KINDS.values():
+            yield from _keys(kind, above)
+    elif inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         for key, field in annotation.model_fields.items():
             yield above + key
             yield from _keys(field.annotation, f"{above}{key}.")

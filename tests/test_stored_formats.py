@@ -9,6 +9,8 @@ import pytest
 
 import femflow as ff
 from femflow.cli import main
+from femflow.view.report.content import Chart
+from femflow.view.report.folder import report_of
 
 
 @pytest.fixture
@@ -75,7 +77,9 @@ def test_an_interrupted_sweep_is_resumed(stored):
     assert (runs.resumed, runs.solved) == (2, 2)
     before = [float(row["nusselt_overall"]) for row in rows(stored / "sweep" / "runs.csv")]
     assert runs["nusselt_overall"] == pytest.approx(before, rel=0.02)
-    assert len(rows(stored / "sweep-interrupted" / "runs.csv")) == 4
+    table = rows(stored / "sweep-interrupted" / "runs.csv")
+    assert [bool(row["nusselt_log_mean"]) for row in table] == [False, False, True, True]  # that release had none
+    assert report_of(stored / "sweep-interrupted").parts(Chart)
 
 
 def test_reduced_readings_are_fitted(stored):

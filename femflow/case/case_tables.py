@@ -116,6 +116,7 @@ class CaseTables(Table):
         """The same case with this reference temperature. A formula's mean is known only once there is a mesh."""
         case = copy.copy(self)
         vars(case)["reference_temperature"] = temperature
+        vars(case).pop("coolant", None)  # it was made for the other temperature
         return case
 
     def filled_with(self, coolant: Coolant, entering: float) -> Self:

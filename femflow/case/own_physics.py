@@ -20,10 +20,11 @@ from femflow.errors import InputError
 #: A number, or a vector of numbers.
 type Parameter = float | tuple[float, ...]
 
-#: What the state and the results already call by these names.
+#: What the state, the results and the pictures already call by these names.
 _TAKEN = (
     "velocity pressure temperature position time density viscosity conductivity heat_capacity enthalpy normal "
-    "gradient divergence shear_rate mass momentum energy heat volume functions grid u p T G H"
+    "gradient divergence shear_rate mass momentum energy heat volume functions grid u p T G H "
+    "k epsilon eddy_viscosity secondary_velocity heat_flux wall_shear y_plus void_fraction on_wall solid"
 )
 
 

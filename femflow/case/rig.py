@@ -103,6 +103,8 @@ class Rig(Table):
         if not sensors or max(sensors) > length:
             problem = f'give at least one, all within the heated length of {length:g} m; write "100 mm" or 0.1'
             raise Fault("rig.wall_sensors", problem, sensors)
+        if self.physics.scalars and not self.physics.sources:
+            raise Fault("physics.scalars", "a rig's readings have no scalar to set beside this; remove it")
         return self
 
     @property

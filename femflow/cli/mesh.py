@@ -69,7 +69,7 @@ def _check(case: Case) -> dict[str, Any]:
     assert isinstance(geometry, Mesh)
     with about(geometry.file, str(geometry.file)):
         mesh = read_case_mesh(case, geometry)
-    found: dict[str, Any] = survey(mesh, geometry.unnamed_boundary)
+    found: dict[str, Any] = survey(mesh, geometry.unnamed_boundary, geometry.axisymmetric)
     try:
         warnings = doubts(*fit(mesh, case, geometry), case, geometry, halved=False)
     except InputError as error:

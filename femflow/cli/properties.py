@@ -16,12 +16,14 @@ from femflow.files.ownership import write_output
 from femflow.progress import log
 
 if TYPE_CHECKING:
+    from femflow.case import Boundary
     from femflow.case.fluid_state import FluidState
     from femflow.materials.coolant import Coolant
     from femflow.results.record import Quantity
 
 Temperature = Annotated[str | None, Parameter(help='Such as "40 degC"; by default the inlet\'s, or else 25 degC.')]
 ShearRate = Annotated[str | None, Parameter(help="For a non-Newtonian viscosity, in 1/s; by default the inlet's 8U/D.")]
+InletName = Annotated[str | None, Parameter(help="An inlet that brings its own coolant, to show that one.")]
 Plot = Annotated[Path | None, Parameter(help="Draw the properties, with the other models, to a .png, .svg or .pdf.")]
 Against = Annotated[Literal["temperature", "fraction"], Parameter(help="The plot's horizontal axis.")]
 
@@ -32,6 +34,7 @@ def command(
     *,
     temperature: Temperature = None,
     shear_rate: ShearRate = None,
+    inlet: InletName = None,
     plot: Plot = None,
     against: Against = "temperature",
     changes: Set = (),
@@ -43,11 +46,15 @@ def command(
     from femflow.materials.statement import state_fluid
 
     state = load_fluid_state(case, assignments(changes))
-    T = state.temperature if temperature is None else _option("--temperature", temperature, "K")
+    given = None if temperature is None else _option("--temperature", temperature, "K")
+    state = _at_inlet(state, inlet, given)
+    T = given or state.temperature
     coolant = (state if state.case else replace(state, temperature=T)).coolant  # a case keeps its own phase
     coolant.require(T, "inlet.temperature" if temperature is None else "--temperature")
     rate = _nominal_shear_rate(state) if shear_rate is None else _option("--shear-rate", shear_rate, "1/s")
     warnings = coolant.check(T, T)
+    if inlet is None:
+        warnings += [f"{name} brings another coolant; --inlet {name} shows it." for name in _own_coolants(state)]
     if (saturation := coolant.saturation_temperature) and saturation < T:
         warnings.append(
             f"{T:.5g} K is above the saturation temperature, {saturation:.5g} K: the liquid is superheated."
@@ -67,6 +74,39 @@ def command(
         print(printable(f"Fluid: {fluid['description']}"), end="\n\n")
         _print(coolant, mixture, base, models)
     print_warnings(warnings)
+
+
+def _own_coolants(state: FluidState) -> dict[str, Boundary]:
+    """The inlets that bring their own coolant."""
+    return {name: inlet for name, inlet in state.case.conditions().items() if inlet.fluid} if state.case else {}
+
+
+def _at_inlet(state: FluidState, name: str | None, given: float | None) -> FluidState:
+    """The coolant that `--inlet` names, or else the case's, at the temperature at which it enters."""
+    from femflow.case.geometry import Passage
+
+    case, others = state.case, _own_coolants(state)
+    levels = list(case.reference_values.values()) if case else []
+    if name is not None:
+        inlet = others.get(name) or next(
+            (own for key, own in others.items() if key.casefold() == name.casefold()), None
+        )
+        if inlet is None or inlet.fluid is None:
+            remedy = f"choose from: {', '.join(others)}" if others else "remove this option"
+            raise InputError(f"--inlet {name}: no inlet of this name brings its own coolant; {remedy}")
+        state = replace(state, fluid=inlet.fluid)
+        if isinstance(inlet.temperature, float):
+            return replace(state, temperature=inlet.temperature)
+    elif case is None or not any(map(callable, levels)):
+        return state
+    elif isinstance(case.geometry, Passage):
+        from femflow.geometry.outline import PassageOutline
+        from femflow.physics.conditions import resolve
+
+        return replace(state, temperature=resolve(case, PassageOutline(case.geometry)).references[0])
+    if given is None:
+        raise InputError('the temperature is a formula, whose mean needs the mesh; add, say, --temperature "40 degC"')
+    return replace(state, temperature=given)
 
 
 def _option(flag: str, text: str, unit: str) -> float:

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
 def print_summary(result: Record) -> None:
     """Every part of the result that a reader wants at a glance."""
     print_quantities(result.case.get("title") or "Result", result.quantities)
+    if result.definitions:
+        print_table("The temperature difference in each Nusselt number", ["", ""], list(result.definitions.items()))
     _side_by_side("Stations", {f"{s.position:g} m": s.quantities for s in result.stations})
-    # A plain passage's are among its quantities.
-    if result.case["geometry"]["kind"] in ("cavity", "jacket", "mesh") or "heater" in result.boundaries:
+    if not _plain_passage(result):
         _side_by_side("Boundaries", result.boundaries)
     _correlations(result)
     for key, derivatives in result.sensitivities.items():
@@ -28,10 +29,18 @@ def print_summary(result: Record) -> None:
     facts = [f"{name} {result.solver[name]}" for name in ("method", "unknowns", "ranks") if name in result.solver]
     if result.fluid:
         print(printable(f"Fluid: {result.fluid['description']}"))
+        for inlet, fluid in result.fluid.get("inlets", {}).items():
+            print(printable(f"Fluid from {inlet}: {fluid['description']}"))
     print(f"Relative imbalance: {imbalances}")
     print(printable(f"Solver: {', '.join(facts)}"))
     estimated = any(quantity.error is not None for quantity in result.quantities.values())
     print(printable("± is the estimated discretisation error." if estimated else "No error was estimated."))
+
+
+def _plain_passage(result: Record) -> bool:
+    """Whether the quantities already say what passes each boundary. They do not say what a wall takes of a scalar."""
+    passage = result.case["geometry"]["kind"] in ("tube", "plates", "coil", "channel")
+    return passage and "heater" not in result.boundaries and not result.case.get("physics", {}).get("scalars")
 
 
 def _side_by_side(title: str, places: Mapping[str, Mapping[str, Quantity]]) -> None:

@@ -12,6 +12,7 @@ from femflow.cli.terminal import stdout_reserved
 from femflow.progress import log
 
 if TYPE_CHECKING:
+    from femflow.case import Case
     from femflow.studies.runs import Runs
 
 _SHOWN = ("nusselt_overall", "heat_transfer_coefficient", "pressure_drop", "heat_flow", "max_wall_temperature")
@@ -29,17 +30,20 @@ def command(case: CaseFile, /, *, changes: Set = (), out: Out = None, json: Json
     if json:
         sys.stdout.writelines(runs.json_lines())
     else:
-        _print_runs(described.title or "Sweep", runs)
+        _print_runs(described, runs)
     print_warnings(runs.warnings)
     log.info("The table is %s", folder / "runs.csv")
     return 3 if runs.failed else 0
 
 
-def _print_runs(title: str, runs: Runs) -> None:
-    names = [*runs.factors, *[name for name in _SHOWN if name in runs.columns][:3], "status"]
+def _print_runs(case: Case, runs: Runs) -> None:
+    """The first rows, with three usual results and those of the case's scalars."""
+    own = [name for scalar in case.physics.scalars for name in (f"outlet_{scalar.name}", f"{scalar.name}_flow")]
+    usual, own = ([name for name in names if name in runs.columns] for names in (_SHOWN, own))
+    names = [*runs.factors, *usual[:3], *own, "status"]
     rows = [[_cell(row, name) for name in names] for row in islice(runs, _MOST_ROWS)]
     more = f", the first {_MOST_ROWS} of {len(runs)} rows" if len(runs) > _MOST_ROWS else ""
-    print_table(f"{title} (SI units{more})", names, rows, "r" * len(names))
+    print_table(f"{case.title or 'Sweep'} (SI units{more})", names, rows, "r" * len(names))
 
 
 def _cell(row: dict[str, Any], name: str) -> str:

@@ -58,7 +58,8 @@ def compare(case: Case, *, other_models: bool = True, comm: MPI.Comm | None = No
 
 def _other_models(case: Case, reference: Reference) -> list[Models]:
     """Each model in turn, then the pairs of extremes, between which every other pair's properties lie."""
-    inlet = case.reference_temperature
+    inlet = reference.temperature
+    case = case.referred_to(inlet)
     outlet = reference.record.outlet_temperature.value
     singles: list[list[str]] = []
     extremes: list[list[str]] = []
@@ -80,7 +81,7 @@ def _with_models(case: Case, models: Models) -> Case:
 
 def _trial(case: Case, reference: Reference) -> Trial:
     records = dict(matched_runs(case, reference))
-    temperature, coolant = case.reference_temperature, case.coolant
+    temperature, coolant = reference.temperature, case.referred_to(reference.temperature).coolant
     names = [" + ".join(dict.fromkeys(s.choices[i].model.name for s in coolant.present)) for i in range(2)]
     gains = [getattr(coolant, kind)(temperature) / getattr(coolant.base, kind)(temperature) for kind in _KINDS]
     warnings = gathered([record.warnings for record in records.values()], "runs")

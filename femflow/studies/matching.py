@@ -23,6 +23,11 @@ class Reference:
     record: Record
     inlet: str
 
+    @property
+    def temperature(self) -> float:
+        """The inlet's temperature; of a formula, its mean."""
+        return float(self.record.fluid["temperature"])
+
 
 def solve_reference(case: Case) -> Reference:
     """The case without its particles, at the flow that the case states."""
@@ -31,6 +36,11 @@ def solve_reference(case: Case) -> Reference:
         raise InputError(
             f"compare matches the flow through one inlet, and this case has {len(inlets)}; "
             'sweep "fluid.particles.volume_fraction" from 0 instead'
+        )
+    if callable(case.value(f"{inlets[0]}.velocity")):
+        raise InputError(
+            f"{inlets[0]}.velocity: compare sets the flow rate itself, and a formula fixes it; "
+            'write a mean velocity and a profile, or sweep "fluid.particles.volume_fraction" from 0 instead'
         )
     base = case.updated({"fluid.particles": None})
     record = solve_alone(base)
@@ -41,12 +51,15 @@ def solve_reference(case: Case) -> Reference:
 
 def matched_runs(case: Case, reference: Reference) -> Iterator[tuple[str, Record]]:
     """The nanofluid at the base fluid's Reynolds number, at its volume flow and at its pumping power."""
-    inlet, base, temperature = reference.inlet, reference.record, case.reference_temperature
+    inlet, base, temperature = reference.inlet, reference.record, reference.temperature
     # Equal Reynolds numbers mean each fluid's own; on the base fluid's properties they are equal flow rates.
     basis = "bulk-mean" if case.value(f"{inlet}.reynolds_basis") == "bulk-mean" else "inlet"
     own = case.updated({f"{inlet}.reynolds_basis": basis})
+    if case.value(f"{inlet}.pressure") is not None:  # the base fluid entered developed
+        own = own.updated({f"{inlet}.profile": "developed"})
     yield "reynolds", solve_alone(own.updated({f"{inlet}.reynolds": base.reynolds.value}))
-    denser = case.coolant.density(temperature) / reference.case.coolant.density(temperature)
+    coolant = case.referred_to(temperature).coolant
+    denser = coolant.density(temperature) / coolant.base.density(temperature)
     same_flow = solve_alone(own.updated({f"{inlet}.mass_flow": base.mass_flow.value * denser}))
     yield "flow_rate", same_flow
     yield "pumping_power", _at_pumping_power(own, inlet, base.pumping_power.value, same_flow)
@@ -69,7 +82,7 @@ def _at_pumping_power(case: Case, inlet: str, power: float, record: Record) -> R
 
 def ratios(records: dict[str, Record], reference: Reference) -> dict[str, dict[str, Quantity]]:
     """For each matched run, its quantities over the base fluid's."""
-    inlet = reference.case.reference_temperature
+    inlet = reference.temperature
     base = _compared(reference.record, inlet)
     found = {
         basis: {name: _ratio(quantity, base[name]) for name, quantity in _compared(record, inlet).items()}

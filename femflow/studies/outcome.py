@@ -52,7 +52,10 @@ def record_cells(record: Record) -> dict[str, float | None]:
     row = cells(record.quantities)
     for index, station in enumerate(record.stations):
         row |= {f"stations.{index}.position": station.position} | cells(station.quantities, f"stations.{index}.")
-    if record.case["geometry"]["kind"] not in ("tube", "plates", "coil"):  # theirs are among the quantities
+    # A plain passage's boundary values are among its quantities, but for the flows of scalars.
+    if record.case["geometry"]["kind"] not in ("tube", "plates", "coil") or record.case.get("physics", {}).get(
+        "scalars"
+    ):
         for name, quantities in record.boundaries.items():
             row |= cells(quantities, f"boundaries.{name}.")
     for key, quantities in record.sensitivities.items():

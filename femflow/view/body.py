@@ -17,7 +17,8 @@ from femflow.results.fields import Grid
 from femflow.results.record import Record
 from femflow.view.saved_case import SavedCase
 from femflow.view.subdivision import Element, finest, subdivide
-from femflow.view.wall_fields import ON_WALL, WALL_FIELDS, at_rest, wall_fields
+from femflow.view.wall_faces import at_rest, wall_faces
+from femflow.view.wall_fields import ON_WALL, WALL_FIELDS, wall_fields
 
 PASSAGES = ("tube", "plates", "coil", "channel")
 #: The most pieces that a whole body, and the cells around one cut, are divided into.
@@ -50,15 +51,26 @@ class Body:
             self.grid = replace(self.grid, values=self.grid.values | walls)
 
     def _wall_fields(self) -> dict[str, AnyArray]:
-        """A turbulent run has saved its own."""
+        """The fields on the walls. A turbulent run has saved its own."""
         if "y_plus" in self.grid.values:
             return {ON_WALL: (self.grid.values["y_plus"] > 0).astype(float)}
-        case = SavedCase(self.record.case).case if Element.of(self.grid).degree > 1 else None
-        return wall_fields(self.grid, ~self.solid, case.coolant) if case else {}
+        saved = SavedCase(self.record.case, self.record.fluid)
+        if Element.of(self.grid).degree == 1 or saved.outline is None or saved.coolant is None:
+            return {}
+        faces = wall_faces(self.grid, ~self.solid, saved.outline)
+        found = wall_fields(self.grid, faces, saved.coolant)
+        if self.dim == 3 and any(wall.velocity for wall in saved.outline.conditions().values()):
+            found.pop("wall_shear", None)  # on a wall that turns, it is not μ ∂u/∂n
+        return found
 
     @property
     def passage(self) -> bool:
         return self.kind in PASSAGES
+
+    @property
+    def has_lid(self) -> bool:
+        """Whether this is a cavity with a wall that moves."""
+        return self.kind == "cavity" and any("velocity" in side for side in self.record.case["boundary"].values())
 
     @property
     def developed(self) -> bool:

@@ -22,6 +22,8 @@ _COLOURS = {"temperature": "RdYlBu_r", "velocity": "viridis", "pressure": "civid
 _SPECK, _WASTE = 1e-4, 0.02
 #: Flux and shear are infinite all round a passage's inlet, so this share of its wall is left off too.
 _ENTRANCE = 0.01
+#: The stress grows as 1/r towards the ends of a moving lid, so this share is left off there.
+_LID_CORNERS = 0.01
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,8 @@ def _extremes(body: Body, field: str) -> list[float]:
         beyond = cells & (body.grid.points[body.grid.cells, 0].min(axis=1) > _ENTRANCE * body.size[0])
         cells = beyond if beyond.any() else cells
     speck = 0 if field.endswith("void_fraction") else _SPECK  # vapour is expected to fill a speck
+    if field in ("pressure", "wall_shear") and body.has_lid:
+        speck = _LID_CORNERS
     inner = [
         np.quantile(ends[cells], share, weights=body.volumes[cells], method="inverted_cdf")
         for ends, share in ((low, speck), (high, 1 - speck))
@@ -116,7 +120,9 @@ def common_fields(bodies: Sequence[Body]) -> list[str]:
 
 def find_field(wanted: object, bodies: Sequence[Body]) -> str:
     """A field's name, in any letter case and with spaces or hyphens."""
-    name, known = str(wanted).strip().lower().replace(" ", "_").replace("-", "_"), common_fields(bodies)
+    name, known = str(wanted).strip().replace(" ", "_").replace("-", "_"), common_fields(bodies)
+    if name not in known:  # an exact match wins, as two scalars may differ in case alone
+        name = next((field for field in known if field.lower() == name.lower()), name.lower())
     if name not in known:
         raise InputError(f'there is no field "{wanted}" to draw; {suggestion(name, known)}')
     return name

@@ -6,16 +6,17 @@ from femflow.results.measures import unit_of
 
 _FIELD_UNITS = {
     "velocity": "m/s",
-    "flux": "W/m^2",
-    "superheat": "K",
+    "secondary_velocity": "m/s",
+    "wall_superheat": "K",
     "k": "m^2/s^2",
     "epsilon": "m^2/s^3",
-    "viscosity": "Pa s",
+    "eddy_viscosity": "Pa s",
 }
 _NAMES = {
     "nusselt": "local Nusselt number",
     "nusselt_overall": "overall Nusselt number",
     "nusselt_mean": "mean Nusselt number",
+    "nusselt_log_mean": "Nusselt number on the log-mean difference",
     "nusselt_inlet_referenced": "Nusselt number on the inlet temperature",
     "critical_reynolds": "critical Reynolds number",
     "max_wall_temperature": "highest wall temperature",
@@ -26,8 +27,8 @@ _NAMES = {
 
 
 def field_unit(field: str) -> str:
-    """A field's SI unit, by the last word of its name."""
-    return _FIELD_UNITS.get(field.rpartition("_")[2], unit_of(field))
+    """A field's SI unit. A user's scalar has none."""
+    return _FIELD_UNITS.get(field, unit_of(field))
 
 
 def typeset(unit: str) -> str:
@@ -36,6 +37,8 @@ def typeset(unit: str) -> str:
 
 def spoken(name: str) -> str:
     """A result's name in words."""
+    if name.startswith("sherwood_"):
+        return f"Sherwood number of {spoken(name.removeprefix('sherwood_'))}"
     return _NAMES.get(name, name.replace("_", " "))
 
 

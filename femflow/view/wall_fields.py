@@ -5,7 +5,7 @@ They are for pictures. The reported numbers come from the equations' residuals, 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from femflow.arrays import AnyArray
 from femflow.materials.coolant import Coolant
 from femflow.results.fields import Grid
 from femflow.view.subdivision import Element
+from femflow.view.wall_faces import WallFaces
 
 #: Boiling splits the heat flux into these.
 PARTITION = ("convective_heat_flux", "quenching_heat_flux", "evaporative_heat_flux")
@@ -27,26 +28,14 @@ WALL_FIELDS = (
 )
 #: A grid's array that is 1 at the points of a wall, and 0 elsewhere.
 ON_WALL = "on_wall"
-#: A face is a wall where more than this share of its nodes is at rest. Those in a uniform inlet need not be.
-_AT_REST = 0.6
 
 
-def at_rest(grid: Grid) -> AnyArray:
-    """Which points do not move, but for rounding."""
-    speed = np.linalg.norm(grid.values["velocity"], axis=1)
-    return speed <= 1e-11 * speed.max()
-
-
-def wall_fields(grid: Grid, fluid: AnyArray, coolant: Coolant) -> dict[str, AnyArray]:
-    """`fluid` marks the cells to use. The flux is positive into the fluid."""
-    element, cells, count = Element.of(grid), grid.cells[fluid], len(grid.points)
-    still = at_rest(grid)
-    if still.all():
-        return {}
+def wall_fields(grid: Grid, faces: Iterable[WallFaces], coolant: Coolant) -> dict[str, AnyArray]:
+    """The heat flux into the fluid and the shear stress, at the points of these faces."""
+    element, count = Element.of(grid), len(grid.points)
     rise = np.round(grid.values["temperature"] - grid.values["temperature"][0], 10)  # or rounding would be a flux
     visits, warming, shearing = np.zeros((3, count))
-    for nodes, inward in _faces(element):
-        walled = cells[still[cells[:, nodes]].mean(axis=1) > _AT_REST]
+    for walled, nodes, inward in faces:
         slopes = element.slopes(element.nodes[nodes])
         inverse = np.linalg.pinv(np.einsum("qnr,cnx->cqxr", slopes, grid.points[walled]))
         normal = inward @ inverse
@@ -63,12 +52,3 @@ def wall_fields(grid: Grid, fluid: AnyArray, coolant: Coolant) -> dict[str, AnyA
     flux[wall] = coolant.conductivity(temperature) * warming[wall] / visits[wall]
     shear[wall] = coolant.apparent_viscosity(temperature, np.maximum(rate, 1e-12)) * rate
     return {"heat_flux": flux, "wall_shear": shear, ON_WALL: wall.astype(float)}
-
-
-def _faces(element: Element) -> Iterator[tuple[AnyArray, AnyArray]]:
-    """Each face's nodes, and the gradient in the reference cell of a coordinate that grows inwards from it."""
-    axes = np.eye(element.dim)
-    far = [-axes.sum(axis=0)] if element.simplex else -axes
-    for level, directions in ((0, axes), (-1, far)):
-        for inward in directions:
-            yield np.flatnonzero(np.isclose(element.nodes @ inward, level)), inward

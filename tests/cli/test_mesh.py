@@ -65,3 +65,8 @@ def test_an_exported_thick_tube_solves_as_a_mesh(tmp_path, capfd, data):
 def test_bad_input_has_status_2(tmp_path, capfd):
     assert main(["mesh", str(tmp_path / "none.msh")]) == 2
     assert capfd.readouterr().err.count("none.msh") == 1
+
+
+def test_the_axis_needs_no_name(data, capsys):
+    assert main(["mesh", str(data / "conditions" / "double-pipe" / "case.toml"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["warnings"] == []

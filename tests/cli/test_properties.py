@@ -62,3 +62,18 @@ def test_the_table_and_the_plot(capsys, data, tmp_path):
     assert main(["properties", str(data / "nanofluid.toml"), "--plot", str(tmp_path / "new" / "figure.png")]) == 0
     assert "1069.48" in capsys.readouterr().out
     assert (tmp_path / "new" / "figure.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_formula_gives_its_mean_over_the_inlet(properties):
+    values, _ = properties("nanofluid.toml", "--set", 'inlet.temperature={formula="320 + x"}')
+    assert values["temperature"] == pytest.approx(320)
+
+
+def test_a_second_coolant_is_named_and_can_be_shown(properties, data, capsys):
+    case, oil = "conditions/double-pipe/case.toml", ("--set", "boundary.hot_in.fluid.base=ethylene-glycol 30 %")
+    assert "--inlet hot_in" in properties(case, *oil)[1]["warnings"][0]
+    values, document = properties(case, *oil, "--inlet", "HOT_IN")
+    assert (values["temperature"], "glycol" in document["fluid"]["description"]) == (pytest.approx(333.15), True)
+    assert main(["properties", str(data / case), *oil, "--inlet", "cold_in"]) == 2
+    assert main(["properties", str(data / case), "--set", 'boundary.hot_in.temperature={formula="330"}']) == 2
+    assert "add, say, --temperature" in capsys.readouterr().err

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import femflow as ff
 from femflow.case import load
 from femflow.errors import InputError
 from femflow.studies.compare import compare
@@ -61,3 +62,19 @@ def test_the_command_spans_the_models_on_two_ranks(femflow, data, tmp_path):
     own = found["own"]["ratios"]["pumping_power"]["heat_transfer_coefficient"]["value"]
     assert span["lowest"]["value"] < own < span["highest"]["value"]
     assert f"{own:.4f}" in femflow(*arguments, "--own-models").stdout
+
+
+def test_a_pressure_inlet_and_a_formula_are_the_same_for_both_fluids(data):
+    changes = {"inlet.pressure": 2e4, "inlet.temperature": {"formula": "310 + 0*y"}, "solver.resolution": 1}
+    verdict = compare(measured(data, 1.2, 1.44, changes), other_models=False)
+    assert verdict.own.ratios["flow_rate"]["pressure_drop"].value == pytest.approx(1.44, rel=1e-4)
+    rise = verdict.base["max_wall_temperature"].value - 310
+    hottest = ff.solve(measured(data, 1.2, 1.44, changes | {"inlet.pressure": 1.44 * 2e4})).max_wall_temperature.value
+    assert verdict.own.ratios["flow_rate"]["wall_temperature_rise"].value == pytest.approx(
+        (hottest - 310) / rise, rel=1e-3
+    )
+
+
+def test_a_formula_for_the_velocity_is_refused(data):
+    with pytest.raises(InputError, match="velocity: compare sets the flow rate"):
+        compare(measured(data, 1.2, 1.44, {"inlet.profile": None, "inlet.velocity": {"formula": "1 - 1000*y"}}))

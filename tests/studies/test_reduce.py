@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from femflow.case.overrides import changed
+from femflow.case.rig import load_rig
 from femflow.correlations.laminar import shah_local
 from femflow.errors import ConvergenceError, InputError
 from femflow.studies.reduce import reduce
@@ -193,3 +194,8 @@ def test_any_readings_give_strict_json_or_a_refusal(data, changes, water, calibr
     with contextlib.suppress(InputError, ConvergenceError):
         reduction = reduce(described, [reading(**changes)], calibrate=calibrate)
         assert len(json.loads(json.dumps(reduction.to_dict(), allow_nan=False))["runs"]) == 1
+
+
+def test_a_scalar_that_nothing_reads_is_refused(data):
+    with pytest.raises(InputError, match="readings have no scalar"):
+        load_rig(data / "rig.toml", {"physics.scalars": [{"name": "dye", "diffusivity": 1e-9}]})

@@ -83,7 +83,7 @@ def assign(mesh: FileMesh, case: Case, geometry: Mesh) -> tuple[FileMesh, Names]
 
 def _with_unnamed(mesh: FileMesh, case: Case, name: str, revolved: bool) -> FileMesh:
     """The mesh with the outer facets that are in no group added to this one. The axis needs no name."""
-    bare = mesh.outer & ~_on_axis(mesh) if revolved else mesh.outer.copy()
+    bare = mesh.outer & ~on_axis(mesh) if revolved else mesh.outer.copy()
     for facets in mesh.surfaces.values():
         bare[facets] = False
     if not bare.any():
@@ -178,14 +178,15 @@ def _facets(mesh: FileMesh, name: str, key: str, condition: Boundary, solid: Mas
     return facets[outer] if outer.any() else facets[sides == 1]
 
 
-def _on_axis(mesh: FileMesh) -> Mask:
+def on_axis(mesh: FileMesh) -> Mask:
+    """The outer facets on the line y = 0."""
     heights = np.abs(mesh.vertices(np.arange(len(mesh.outer)))[:, :, 1])
     return mesh.outer & (heights.max(axis=1) <= ROUND_OFF * mesh.size)
 
 
 def _axis(mesh: FileMesh, marks: Rows, conditions: list[tuple[str, Boundary]]) -> Rows:
     """The facets on the axis that have no condition."""
-    axis = np.flatnonzero(_on_axis(mesh))
+    axis = np.flatnonzero(on_axis(mesh))
     for key, condition in (conditions[mark] for mark in np.unique(marks[axis]) if mark >= 0):
         if condition.type != "symmetry":
             raise InputError(

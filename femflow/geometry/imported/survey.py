@@ -10,11 +10,12 @@ from femflow.arrays import Array
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.cells import SIMPLICES
 from femflow.geometry.imported.file_mesh import FileMesh, place
+from femflow.geometry.imported.naming import on_axis
 
 FORMAT = 1
 
 
-def survey(mesh: FileMesh, unnamed_boundary: str | None = None) -> dict[str, Any]:
+def survey(mesh: FileMesh, unnamed_boundary: str | None = None, axisymmetric: bool = False) -> dict[str, Any]:
     """Plain data for JSON. Lengths are in the file's unit."""
     cells = mesh.cells
     volumes, edges = quality.volumes(cells), quality.edge_lengths(cells)
@@ -41,7 +42,7 @@ def survey(mesh: FileMesh, unnamed_boundary: str | None = None) -> dict[str, Any
             "aspect_ratio": _spread(edges.max(axis=1) / np.maximum(edges.min(axis=1), 1e-300)),
             "scaled_jacobian": _spread(quality.scaled_jacobians(cells)),
         },
-        "warnings": _doubts(mesh, unnamed_boundary),
+        "warnings": _doubts(mesh, unnamed_boundary, axisymmetric),
     }
 
 
@@ -49,10 +50,12 @@ def _spread(values: Array) -> dict[str, float]:
     return {"min": float(values.min()), "median": float(np.median(values)), "max": float(values.max())}
 
 
-def _doubts(mesh: FileMesh, unnamed_boundary: str | None) -> list[str]:
+def _doubts(mesh: FileMesh, unnamed_boundary: str | None, axisymmetric: bool) -> list[str]:
     doubts, bare = list(mesh.remarks.warnings), mesh.outer.copy()
     for facets in mesh.surfaces.values():
         bare[facets] = False
+    if axisymmetric:  # the axis needs no name
+        bare &= ~on_axis(mesh)
     if bare.any() and not unnamed_boundary:
         doubts.append(
             f"{bare.sum():,} facets of the boundary are in no group, the first near {mesh.near(bare.argmax())}"

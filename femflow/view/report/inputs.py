@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from femflow.case import Case, unit_of
+from femflow.case import Boundary, Case, unit_of
 from femflow.errors import InputError
 from femflow.results.record import Comparison
 from femflow.view.report.content import Chapter, Table
@@ -43,12 +43,24 @@ def _unit(case: Case | None, key: str) -> str:
 def saved_sources(saved: SavedCase) -> list[tuple[str, str]]:
     found = model_sources(saved.outline) if saved.outline else []
     kept = [(title, source) for title, source in found if title not in saved.stand_ins]
+    kept += [
+        (f"{key}: {name}", "your own function; only its script can solve this again") for key, name in saved.functions
+    ]
     return kept + [(title, "your own function") for title in saved.own_models]
 
 
 def model_sources(case: Case) -> list[tuple[str, str]]:
     chosen = filter(None, [case.physics.turbulence, case.physics.boiling])
-    return case.coolant.sources() + [(f"{name} model", _CLOSURES[name]) for name in chosen]
+    inlets = [inlet for inlet in case.conditions().values() if inlet.fluid]
+    others = [source for inlet in inlets for source in _sources_of(case, inlet)]
+    return case.coolant.sources() + others + [(f"{name} model", _CLOSURES[name]) for name in chosen]
+
+
+def _sources_of(case: Case, inlet: Boundary) -> list[tuple[str, str]]:
+    """The sources of the coolant that an inlet brings."""
+    assert inlet.fluid
+    entering = inlet.temperature if isinstance(inlet.temperature, float) else case.reference_temperature
+    return case.coolant_of(inlet.fluid, entering).sources()
 
 
 def sources_chapter(models: Iterable[tuple[str, str]], correlations: Iterable[Comparison]) -> Chapter:

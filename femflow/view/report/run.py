@@ -20,31 +20,37 @@ _ERRORS = "± is the estimated discretisation error; a value without it has no e
 
 
 def run_report(record: Record) -> Report:
-    saved = SavedCase(record.case)
+    saved = SavedCase(record.case, record.fluid)
     facts = [f"{name} {value}" for name, value in record.solver.items() if name in ("method", "unknowns", "ranks")]
     versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
     chapters = [
-        Chapter("Results", list(_results(record))),
-        Chapter("Along the passage", list(along_the_passage(record, saved.case))),
+        Chapter("Results", list(_results(record, saved))),
+        Chapter("Along the passage", list(along_the_passage(record, saved))),
         Chapter("Correlations", _correlations(record)),
-        Chapter("Fields", list(_fields(record))),
+        Chapter("Fields", list(_fields(record, saved.scalars))),
         Chapter("Mesh refinement", list(_refinement(record))),
         inputs_chapter(saved),
         sources_chapter(saved_sources(saved), record.correlations),
     ]
     summary = f"Geometry {record.case['geometry']['kind']}, {', '.join(facts)}. Solved with {versions}."
     if fluid := record.fluid.get("description"):
-        summary = f"Fluid: {fluid}. {summary}"
+        inlets = record.fluid.get("inlets", {})
+        others = "".join(f"Fluid from {name}: {other['description']}. " for name, other in inlets.items())
+        summary = f"Fluid: {fluid}. {others}{summary}"
     return Report(record.case.get("title") or "femflow run", summary, chapters, record.warnings)
 
 
-def _results(record: Record) -> Iterator[Table]:
+def _results(record: Record, saved: SavedCase) -> Iterator[Table]:
     rows = [(spoken(name), name, value, typeset(value.unit)) for name, value in record.quantities.items()]
     yield Table("results", f"The whole run. {_ERRORS}", ["quantity", "name", "value", "unit"], rows)
+    if record.definitions:
+        differences = [(spoken(name), name, words) for name, words in record.definitions.items()]
+        caption = "The temperature difference that each overall Nusselt number is on."
+        yield Table("definitions", caption, ["quantity", "name", "temperature difference"], differences)
     if record.stations:
         places = [(Shown(station.position), station.quantities) for station in record.stations]
         yield _by_place("stations", "Local values, as means around the perimeter.", "position, m", places)
-    if record.boundaries and (record.case["geometry"]["kind"] not in PASSAGES or not record.profile):
+    if record.boundaries and (record.case["geometry"]["kind"] not in PASSAGES or not record.profile or saved.scalars):
         caption = "Heat and mass flows are positive into the domain."
         yield _by_place("boundaries", caption, "boundary", list(record.boundaries.items()))
     if record.sensitivities:
@@ -87,12 +93,13 @@ def _correlations(record: Record) -> list[str | Table | Chart]:
     ]
 
 
-def _fields(record: Record) -> Iterator[Chart]:
+def _fields(record: Record, scalars: Sequence[str]) -> Iterator[Chart]:
     if record.fields is None:
         return
     body = Body(record, record.fields.grid())
     lines = "Lines in the sections follow the vortices: solid anticlockwise, dashed clockwise."
     captions = {"temperature": "The temperature.", "velocity": "The speed.", "void_fraction": "The void fraction."}
+    captions |= {name: f"The scalar {name}." for name in scalars}
     if body.kind == "coil":
         captions = {field: f"{caption} {lines}" for field, caption in captions.items()}
         captions["heat_flux"] = "The heat flux from the wall into the fluid."
@@ -102,7 +109,9 @@ def _fields(record: Record) -> Iterator[Chart]:
     captions["wall_superheat"] = "The wall's superheat where it boils."
     for field, caption in captions.items():
         if field in body.fields:
-            yield Chart(field.replace("_", "-"), caption, picture([body], field), raster=True)
+            yield Chart(
+                "scalar-" * (field in scalars) + field.replace("_", "-"), caption, picture([body], field), raster=True
+            )
 
 
 def _refinement(record: Record) -> Iterator[str | Table]:

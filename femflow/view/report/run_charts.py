@@ -16,6 +16,7 @@ from femflow.results.comparisons import conditions
 from femflow.results.record import Record
 from femflow.view.charts import panels, text
 from femflow.view.report.content import Chart
+from femflow.view.saved_case import SavedCase
 from femflow.view.scales import Ruler
 from femflow.view.units import field_unit, labelled, spoken
 from femflow.view.wall_fields import PARTITION
@@ -24,8 +25,8 @@ from femflow.view.wall_fields import PARTITION
 _ENTRANCE = 0.01
 
 
-def along_the_passage(record: Record, case: Case | None) -> Iterator[Chart]:
-    """The charts of the profile. `case` is None where its properties cannot be had again."""
+def along_the_passage(record: Record, saved: SavedCase) -> Iterator[Chart]:
+    """The charts of the profile."""
     if len(record.profile.get("position", ())) < 2:
         return
     marks = "Shading is the estimated error, and dots are the stations."
@@ -33,12 +34,16 @@ def along_the_passage(record: Record, case: Case | None) -> Iterator[Chart]:
         ("heat-transfer", "Heat transfer", [["nusselt"], ["wall_temperature", "bulk_temperature"]]),
         ("friction", "Pressure and friction", [["pressure"], ["wall_shear"]]),
         ("boiling", "Vapour", [["void_fraction"], ["equilibrium_quality"], list(PARTITION)]),
+        *(
+            (f"profile-{name}", f"The scalar {name}", [[f"wall_{name}", f"bulk_{name}"], [f"sherwood_{name}"]])
+            for name in saved.scalars
+        ),
     ):
         groups = [names for names in groups if all(np.isfinite(record.profile.get(n, np.nan)).any() for n in names)]
         if groups:
             figure, axes = panels(len(groups), size=(4.4 if len(groups) < 3 else 3.5, 3.2))
             for axis, names in zip(axes, groups, strict=True):
-                _draw_along(axis, record, names, case)
+                _draw_along(axis, record, names, saved.case)
             yield Chart(name, f"{caption} along the passage. {marks}", figure)
 
 
@@ -55,9 +60,14 @@ def _draw_along(axis: Axes, record: Record, names: list[str], case: Case | None)
         ]
         axis.plot(*np.reshape(dots, (-1, 2)).T, "o", color=colour, markersize=4)
     name = names[0]
-    if name == "nusselt" and case and (shah := _shah(record, case, position[position > 0])) is not None:
+    if (
+        name == "nusselt"
+        and case
+        and record.correlations
+        and (shah := _shah(record, case, position[position > 0])) is not None
+    ):
         axis.plot(x[position > 0], shah, "--", color="0.2", linewidth=1, label="Shah 1975, thermal entrance")
-    if name in ("nusselt", "wall_shear"):
+    if name in ("nusselt", "wall_shear") or name.startswith("sherwood_"):
         beyond = record.profile[name][position >= _ENTRANCE * position.max()]
         if np.isfinite(beyond).any() and np.nanmax(beyond) > 0:
             axis.set_ylim(min(0, np.nanmin(beyond)), 1.15 * np.nanmax(beyond))

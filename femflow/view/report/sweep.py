@@ -53,7 +53,8 @@ def sweep_report(sweep: Mapping[str, Any]) -> Report:
     factors = {key: f"{key}, {typeset(unit)}" if unit else key for key, unit in sweep["factors"].items()}
     solved = [row for row in rows if row["status"] == "ok"]
     kind = sweep["case"]["geometry"]["kind"]
-    responses = {name: labelled(name, _unit(name, kind)) for name in _responses(solved, factors)}
+    own = saved.own_quantities
+    responses = {name: labelled(name, _unit(name, kind, saved)) for name in _responses(solved, factors, own)}
     compared, models = _compared(saved, solved, list(factors))
     charts = [
         Chart(
@@ -75,20 +76,25 @@ def sweep_report(sweep: Mapping[str, Any]) -> Report:
     return Report(sweep["case"].get("title") or "femflow sweep", summary, chapters, sweep["warnings"])
 
 
-def _unit(name: str, kind: str) -> str:
-    """An imported mesh may be planar or not, and the table does not say which."""
-    plane, whole = (unit_of(name.rpartition(".")[2], planar) for planar in (True, False))
+def _unit(column: str, kind: str, saved: SavedCase) -> str:
+    """A column's unit. An imported mesh may be planar or not, and the table does not say which."""
+    name = column.rpartition(".")[2]
+    name = "mass_flow" if name in (f"{scalar}_flow" for scalar in saved.scalars) else name
+    plane, whole = (unit_of(name, planar) for planar in (True, False))
+    if whole_unit := saved.integrals.get(name):
+        plane, whole = f"{whole_unit} per m", whole_unit
     return "SI" if kind == "mesh" and plane != whole else plane if kind in ("plates", "cavity") else whole
 
 
-def _responses(solved: list[Row], factors: Mapping[str, str]) -> list[str]:
-    """Four that vary, the usual ones of a passage first."""
+def _responses(solved: list[Row], factors: Mapping[str, str], own: list[str]) -> list[str]:
+    """The results to chart: four that vary, the usual ones of a passage first, and the user's `own`."""
     names = [name for name in (solved[0] if solved else ()) if f"{name}_error" in solved[0] and name not in factors]
     names = [name for name in names if any(row[name] is not None for row in solved)]
     varying = [name for name in names if _varies([row[name] for row in solved if row[name] is not None])] or names
     usual = [name for name in _RESPONSES if name in varying]
     others = [name for name in varying if name not in usual and "." not in name] or varying
-    return list(dict.fromkeys(usual + sorted(others, key=lambda name: not name.startswith(_TELLING))))[:4]
+    first = list(dict.fromkeys(usual + sorted(others, key=lambda name: not name.startswith(_TELLING))))[:4]
+    return first + [name for name in own if name in names and name not in first]
 
 
 def _varies(values: list[float]) -> bool:
@@ -103,9 +109,11 @@ def _compared(
         return [], saved_sources(saved)
     models: dict[tuple[str, str], None] = {}
     pairs, base = [], saved.case.updated({"sweep": None})
+    # A stored case states even the default profile, which an inlet at a given pressure refuses.
+    idle: dict[str, Any] = {"inlet.profile": None} if "inlet.pressure" in factors else {}
     for row in solved[:: 1 + (len(solved) - 1) // _MOST_COMPARED or 1]:
         try:
-            case = base.updated({key: _factor(row[key]) for key in factors})
+            case = base.updated(idle | {key: _factor(row[key]) for key in factors})
         except InputError:  # a model that only its author's script knows
             continue
         numbers = {name: value for name, value in row.items() if isinstance(value, float)}
