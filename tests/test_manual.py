@@ -30,7 +30,9 @@ def test_first_steps(tmp_path):
     assert all((tmp_path / name).exists() for name in ["tube.png", "case.out/report.html", "study/runs.csv"])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/own-physics.md", "docs/conditions.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/own-physics.md", "docs/conditions.md", "docs/stability.md"]
+)
 def test_python_examples(python, tmp_path, page):
     run = python("-c", blocks(page, "python"), cwd=tmp_path)
     assert run.returncode == 0, run.stderr

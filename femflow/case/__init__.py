@@ -10,6 +10,7 @@ from femflow.case.overrides import unit_of
 from femflow.case.own_physics import Scalar, integral, source
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
+from femflow.case.time import Initial, Time
 
 __all__ = [
     "AxialTable",
@@ -19,6 +20,7 @@ __all__ = [
     "Channel",
     "Coil",
     "Fluid",
+    "Initial",
     "Inlet",
     "Jacket",
     "Mesh",
@@ -32,6 +34,7 @@ __all__ = [
     "Solid",
     "Solver",
     "Sweep",
+    "Time",
     "Tube",
     "Wall",
     "integral",

@@ -17,6 +17,7 @@ from femflow.case.own_physics import Parameter
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
 from femflow.case.table import Fault, Table, suggestion
+from femflow.case.time import Initial, Time
 from femflow.case.units import Integer
 from femflow.case.varying import Varying
 from femflow.materials.coolant import Coolant
@@ -39,6 +40,8 @@ class CaseTables(Table):
     boundary: dict[str, Boundary] = Field(default_factory=dict)
     solid: dict[str, Solid] = Field(default_factory=dict)
     physics: Physics = Field(default_factory=Physics)
+    time: Time | None = None
+    initial: Initial | None = None
     solver: Solver = Field(default_factory=Solver)
     report: Report = Field(default_factory=Report)
     sweep: Sweep | None = None
@@ -103,14 +106,17 @@ class CaseTables(Table):
 
     @property
     def reference_values(self) -> dict[str, float | AxialTable | Varying]:
-        """The temperatures that `reference_temperature` is the mean of, by the names of their boundaries."""
+        """The temperatures that `reference_temperature` is the mean of, by the names of their boundaries.
+
+        Where no boundary has one, it is the initial temperature, with no name.
+        """
         conditions = self.conditions().items()
         for kind in ("inlet", "outlet", "wall"):
             own = [(name, c) for name, c in conditions if c.type == kind and not c.fluid]
             levels = {name: c.temperature or c.ambient_temperature for name, c in own}
             if given := [(name, level) for name, level in levels.items() if level is not None]:
                 return dict(given if kind == "wall" else given[:1])
-        return {}
+        return {"": self.initial.temperature} if self.initial and self.initial.temperature else {}
 
     def referred_to(self, temperature: float) -> Self:
         """The same case with this reference temperature. A formula's mean is known only once there is a mesh."""

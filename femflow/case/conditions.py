@@ -12,7 +12,9 @@ from femflow.case.fluid import Fluid
 from femflow.case.table import Fault, Table, choice
 from femflow.case.units import (
     Conductivity,
+    Density,
     Distance,
+    HeatCapacity,
     HeatTransferCoefficient,
     MassFlow,
     Positive,
@@ -64,7 +66,8 @@ class _Inflow(Table):
         default=None, description="Pressure above the outlet's, in place of a flow rate. The flow enters developed."
     )
     profile: Annotated[Literal["uniform", "developed"], choice("uniform", "developed")] = Field(
-        default="uniform", description="Shape of the velocity across the inlet."
+        default="uniform",
+        description="Shape of the velocity across the inlet. A formula for the velocity multiplies it.",
     )
     reynolds_basis: Annotated[Literal["inlet", "bulk-mean", "base-fluid"], choice(*_BASES)] = Field(
         default="inlet",
@@ -78,13 +81,11 @@ class _Inflow(Table):
         if isinstance(self.velocity, tuple):
             raise Fault("velocity", "the fluid enters at right angles to an inlet; write its speed", self.velocity)
         stated = "profile" in self.model_fields_set
-        if stated and callable(self.velocity):
-            raise Fault("profile", "the formula for the velocity gives the profile; remove this key", self.profile)
         if stated and self.pressure is not None and self.profile != "developed":
             raise Fault("profile", "at a given pressure the flow finds its own profile; remove this key", self.profile)
 
     def _without_idle_profile(self, keys: dict[str, Any]) -> dict[str, Any]:
-        idle = self.pressure is not None or callable(self.velocity)
+        idle = self.pressure is not None
         return {key: value for key, value in keys.items() if not (idle and key == "profile")}
 
 
@@ -215,3 +216,5 @@ class Solid(Table):
     heat_source: Annotated[float | Varying, _SOURCE, or_varying(_SOURCE.parse), WRITER] = Field(
         default=0.0, description="Heat released in each unit of volume: a constant or a formula."
     )
+    density: Density | None = Field(default=None, description="Density, for a run in time.")
+    heat_capacity: HeatCapacity | None = Field(default=None, description="Specific heat capacity, for a run in time.")

@@ -28,6 +28,7 @@ def check(case: CaseTables) -> None:
     _settings(case)
     _named_walls(case)
     _boiling(case)
+    _time(case)
     check_own_physics(case)
     _sensitivities(case)
 
@@ -191,6 +192,27 @@ def _boiling(case: CaseTables) -> None:
         if condition.type == "inlet" and isinstance(condition.temperature, float) and condition.temperature > boils:
             remedy = f"the coolant must enter as a liquid, below {boils:.5g} K; lower this, or raise physics.pressure"
             raise Fault(f"{key}.temperature", remedy, condition.temperature)
+
+
+def _time(case: CaseTables) -> None:
+    """What belongs to a run in time needs one, and such a run needs to know what its solids store."""
+    stores: dict[str, object] = {f"solid.{name}.": solid for name, solid in case.solid.items()}
+    if getattr(case.geometry, "wall_thickness", None):
+        stores["geometry.wall_"] = case.geometry
+    for prefix, table in stores.items():
+        given = {key: getattr(table, key.rpartition(".")[2]) for key in (f"{prefix}density", f"{prefix}heat_capacity")}
+        missing = [key for key, value in given.items() if value is None]
+        if missing and (case.time or len(missing) == 1):
+            raise Fault(
+                missing[0], "the heat that a solid stores needs its density and its heat capacity; add this key"
+            )
+    if case.time:
+        return
+    scalars = [
+        f"physics.scalars.{i}.initial" for i, scalar in enumerate(case.physics.scalars) if scalar.initial is not None
+    ]
+    if key := next(iter(["initial"] * bool(case.initial) + scalars), None):
+        raise Fault(key, "a steady solve has no initial state; add [time] with an end, or remove this")
 
 
 def _second_coolants(case: CaseTables) -> None:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_v
 
 from femflow.case.conversion import conversion
 from femflow.case.table import CasePath, Fault, Table, choice, shown, suggestion
-from femflow.case.units import Conductivity, Distance, Integer, Length, Positive
+from femflow.case.units import Conductivity, Density, Distance, HeatCapacity, Integer, Length, Positive
 from femflow.errors import InputError
 
 #: Every shape, by its `kind`.
@@ -48,12 +48,19 @@ class _Walled(Shape):
         default=None, description="Thickness of a solid wall. `[wall]` then applies to its outer face."
     )
     wall_conductivity: Conductivity | None = Field(default=None, description="Conductivity of the solid wall.")
+    wall_density: Density | None = Field(default=None, description="Density of the solid wall, for a run in time.")
+    wall_heat_capacity: HeatCapacity | None = Field(default=None, description="Its specific heat capacity.")
 
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
         if (self.wall_thickness is None) != (self.wall_conductivity is None):
             missing = "wall_thickness" if self.wall_thickness is None else "wall_conductivity"
             raise Fault(missing, "a solid wall needs both wall_thickness and wall_conductivity; add this key")
+        for name in ("wall_density", "wall_heat_capacity"):
+            if getattr(self, name) and not self.wall_thickness:
+                raise Fault(
+                    name, "there is no solid wall; add wall_thickness and wall_conductivity, or remove this key"
+                )
         return self
 
 

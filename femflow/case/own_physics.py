@@ -161,6 +161,9 @@ class Scalar(Table):
         PlainValidator(_inlet_values),
         PlainSerializer(_inlet_json, when_used="json"),
     ] = Field(default=0.0, description="Its value in the entering fluid, or a table of one value for each inlet.")
+    initial: _Value | None = Field(
+        default=None, description="Its value at t = 0 of a run in time; by default 0, or the steady flow's."
+    )
     walls: dict[str, _Value] = Field(
         default={}, description="Its value on walls, by their names. A wall that is not named lets none through."
     )

@@ -35,7 +35,7 @@ def check_own_physics(case: _Case) -> None:
             problem = f'{integral.name} is over "{integral.over}", and this case has no such boundary'
             raise Fault("report.integrals", f"{problem}; {suggestion(integral.over, boundaries)}")
     for index, scalar in enumerate(physics.scalars):
-        has_source = any(source.equation == scalar.name for source in physics.sources)
+        has_source = scalar.initial is not None or any(source.equation == scalar.name for source in physics.sources)
         _check_scalar(f"physics.scalars.{index}", scalar, boundaries, has_source)
     _check_parameters(case)
 

@@ -29,6 +29,7 @@ from femflow.case.geometry import KINDS
 from femflow.case.overrides import unit_in
 from femflow.case.settings import MAX_STATIONS
 from femflow.case.table import Table, shown
+from femflow.case.time import Initial, Time
 from femflow.files.atomic import write_file
 from femflow.files.text import LIMIT_VARIABLE
 
@@ -65,6 +66,8 @@ TABLES: dict[str, type[Table]] = {
     "`[solid.NAME]`": Solid,
     "`[physics]`": Physics,
     "`[[physics.scalars]]`": Scalar,
+    "`[time]`": Time,
+    "`[initial]`": Initial,
     "`[solver]`": Solver,
     "`[report]`": Report,
     "`[sweep]`": Sweep,

@@ -115,6 +115,11 @@ class Solver(Table):
         default=False,
         description="Whether to refine an imported mesh as well, for an error estimate. A `tolerance` turns it on.",
     )
+    stability: Annotated[Literal["auto", "on", "off"], choice("auto", "on", "off")] = Field(
+        default="auto",
+        description='Whether to check that a steady flow is [stable](stability.md). `"auto"` does where there is '
+        "buoyancy or reversed flow.",
+    )
     checkpoint: CasePath | None = Field(default=None, description="Where a long solve keeps its state, to resume from.")
 
     @field_validator("tolerance")

@@ -81,7 +81,7 @@ class WallCondition:
         """[node, 3]."""
         key, given, count = f"{self.key}.velocity", self.velocity or (0.0,), len(nodes.points)
         if callable(given):
-            parts = list(values_at(given, nodes.points, key, vector=True).T)
+            parts = list(values_at(given, nodes.points, key, nodes.time, vector=True).T)
             if len(parts) not in (2, 3) and count:
                 raise InputError(f"{key}: the function gives {len(parts)} components; give two or three, as a tuple")
         else:
@@ -99,7 +99,7 @@ class InletCondition:
     temperature: float | Varying
     #: The same or, for a formula, about its mean.
     mean_temperature: float
-    #: For a velocity that is a formula, about its mean.
+    #: For a velocity that is a formula, about its mean; in a run in time, the largest.
     mean_speed: float | None = None
 
     @property

@@ -123,6 +123,7 @@ class Conditions:
         levels = [wall.surroundings for wall in self.walls.values()]
         levels += [inlet.temperature for inlet in self.inlets.values()]
         levels += [outlet.temperature for outlet in self.outlets.values()]
+        levels.append(self.case.initial.temperature if self.case.initial else None)
         return [level for level in levels if level is not None]
 
     def _heating(self) -> list[Value]:
@@ -158,6 +159,15 @@ class Conditions:
         heating = [end for value in self._heating() for end in _ends(value)]
         return -math.inf if min(heating) < 0 else min(levels), math.inf if max(heating) > 0 else max(levels)
 
+    @property
+    def initial_values(self) -> dict[str, tuple[str, float | Varying]]:
+        """The values at t = 0 that the case gives, by their unknowns, each with its key."""
+        case, scalars = self.case, enumerate(self.case.physics.scalars)
+        found = {s.name: (f"physics.scalars.{i}.initial", s.initial) for i, s in scalars if s.initial is not None}
+        if case.initial and case.initial.temperature:
+            found["T"] = "initial.temperature", case.initial.temperature
+        return found
+
     def formulas(self) -> Iterator[tuple[str, str | None, Varying]]:
         """The key, the boundary and the function of each value that is a formula or a function of one number."""
         values: list[tuple[str, str | None, object]] = []
@@ -192,12 +202,13 @@ def resolve(case: Case, outline: Outline) -> Conditions:
 
     def mean(value: Value, key: str, boundary: str) -> float:
         if callable(value):
-            return float(values_at(value, outline.points_on(boundary), key).mean())
+            return float(values_at(value, outline.points_on(boundary or next(iter(keyed))), key).mean())
         return sum(extremes(value)) / 2
 
     keyed = case.keyed_conditions
     if any(map(callable, case.reference_values.values())):
-        levels = [mean(value, f"{keyed[name][0]}.temperature", name) for name, value in case.reference_values.items()]
+        given_by = {name: keyed[name][0] if name else "initial" for name in case.reference_values}
+        levels = [mean(value, f"{given_by[name]}.temperature", name) for name, value in case.reference_values.items()]
         case = case.referred_to(sum(levels) / len(levels))
     coolants, references, fluids = [case.coolant], [case.reference_temperature], [case.fluid]
     inlets, outlets, walls = {}, {}, {}
@@ -213,7 +224,9 @@ def resolve(case: Case, outline: Outline) -> Conditions:
                 fluids.append(fluid)
                 coolants.append(case.coolant_of(fluid, entering))
                 references.append(entering)
-            speed = mean(given.velocity, f"{key}.velocity", name) if callable(given.velocity) else None
+            speed = (
+                _mean_speed(case, given.velocity, key, outline.points_on(name)) if callable(given.velocity) else None
+            )
             inlets[name] = InletCondition(key, given, fluids.index(fluid), temperature, entering, speed)
     gravity = _gravity(case, outline, coolants)
     conditions = Conditions(
@@ -224,14 +237,28 @@ def resolve(case: Case, outline: Outline) -> Conditions:
     )
 
 
+def sample_times(case: Case) -> list[float]:
+    """Times at which to look at a formula. They are uneven, so that no period hides between them."""
+    return [0.0, *(case.time.end * (np.arange(1, 24) * 0.6180339887 % 1)).tolist()] if case.time else [0.0]
+
+
+def _mean_speed(case: Case, speed: Varying, key: str, points: Array) -> float:
+    means = [float(values_at(speed, points, f"{key}.velocity", time).mean()) for time in sample_times(case)]
+    if max(means) <= 0:
+        raise InputError(
+            f"{key}.velocity: its mean is {max(means):.3g} m/s; the speed into the geometry must be positive"
+        )
+    return max(map(abs, means))
+
+
 def _plain(value: Value | None) -> float | Varying | None:
     """An opening takes no table."""
     return value if value is None or callable(value) else extremes(value)[0]
 
 
 def _solids(case: Case) -> Mapping[str, Solid]:
-    conductivity = getattr(case.geometry, "wall_conductivity", None)
-    return {"wall": Solid(conductivity=conductivity)} if conductivity else case.solid
+    wall = {name: getattr(case.geometry, f"wall_{name}", None) for name in ("conductivity", "density", "heat_capacity")}
+    return {"wall": Solid.from_dict(wall)} if wall["conductivity"] else case.solid
 
 
 def _gravity(case: Case, outline: Outline, coolants: list[Coolant]) -> tuple[float, ...] | None:
@@ -303,20 +330,17 @@ def _surroundings(conditions: Conditions) -> list[str]:
 
 def _check_formulas(conditions: Conditions) -> Iterator[str]:
     """Refuse what a constant would be refused for, and warn of a time that a steady solve does not have."""
+    case = conditions.case
     for key, boundary, function in conditions.formulas():
-        points = conditions.outline.points_on(boundary or next(iter(conditions.case.conditions())))
         if boundary is None:  # a solid's formula need not hold out there
-            if "t" in getattr(getattr(function, "parsed", None), "names", ()):
-                yield _steady(key)
-            continue
-        values = values_at(function, points, key)
-        if boundary in conditions.inlets and key.endswith("velocity") and values.mean() <= 0:
-            raise InputError(
-                f"{key}: its mean is {values.mean():.3g} m/s; the speed into the geometry must be positive"
-            )
-        if key.endswith("temperature"):
-            _require_temperatures(conditions, key, boundary, values)
-        if _changes_in_time(function, points, key, values):
+            changes = "t" in getattr(getattr(function, "parsed", None), "names", ())
+        else:
+            points = conditions.outline.points_on(boundary)
+            values = np.array([values_at(function, points, key, time) for time in sample_times(case)])
+            if key.endswith("temperature"):
+                _require_temperatures(conditions, key, boundary, values)
+            changes = not case.time and _changes_in_time(function, points, key, values[0])
+        if changes and not case.time:
             yield _steady(key)
 
 
@@ -337,4 +361,4 @@ def _changes_in_time(function: Varying, points: Array, key: str, now: Array) -> 
 
 
 def _steady(key: str) -> str:
-    return f"{key} depends on t, and the flow is solved as steady, with its value at t = 0"
+    return f"{key} depends on t, and the flow is solved as steady, with its value at t = 0; add [time] to follow it"

@@ -55,7 +55,11 @@ def inflow(
 
     def viscosity(fluid: Coolant, velocity: float) -> float:
         """At the nominal shear rate 8U/D, with the mean velocity where the basis is taken."""
-        return float(fluid.apparent_viscosity(basis_temperature, 8 * velocity * carried / basis_density / diameter))
+        return float(
+            fluid.apparent_viscosity(
+                basis_temperature, 8 * (abs(velocity) or 1e-30) * carried / basis_density / diameter
+            )
+        )
 
     def reynolds(velocity: float) -> float:
         return carried * velocity * diameter / viscosity(basis, velocity)

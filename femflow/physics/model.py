@@ -1,8 +1,8 @@
 """Terms, the equations that are lists of them, and the model that is all of a case's equations.
 
-Every equation is a balance:  what the flow carries + ∇·(its fluxes) = its sources,  with inflows on the boundaries.
-A term states one of these as a plain function of the state. Its weak form, its share of the stabilisation and of the
-balance, and its Jacobian all follow from that (`solvers/finite_element/forms.py`).
+Every equation is a balance:  what is stored + what the flow carries + ∇·(its fluxes) = its sources,  with inflows
+on the boundaries. A term states one of these as a plain function of the state. Its weak form, its share of the
+stabilisation and of the balance, and its Jacobian all follow from that (`solvers/weak_forms.py`).
 """
 
 from __future__ import annotations
@@ -24,6 +24,8 @@ class Kind(Enum):
     FLUX = "flux"
     #: What is made in a unit of volume.
     SOURCE = "source"
+    #: The heat that a unit of a solid's volume stores in one kelvin.
+    CAPACITY = "capacity"
     #: What enters through a unit of a boundary's area.
     INFLOW = "inflow"
     #: The equation's diffusivity in m²/s, by which the stabilisation tells where convection rules.
@@ -57,7 +59,7 @@ def _decorator(kind: Kind) -> Callable[[Callable[..., Expr]], Term]:
 
 
 carried, flux, source, inflow = map(_decorator, (Kind.CARRIED, Kind.FLUX, Kind.SOURCE, Kind.INFLOW))
-diffusivity, viscosity_factor = map(_decorator, (Kind.DIFFUSIVITY, Kind.VISCOSITY))
+capacity, diffusivity, viscosity_factor = map(_decorator, (Kind.CAPACITY, Kind.DIFFUSIVITY, Kind.VISCOSITY))
 
 
 def ramped(term: Term) -> Term:
@@ -128,6 +130,7 @@ class Nodes(NamedTuple):
     area: float
     #: The place in `Conditions.coolants` of the fluid at each.
     coolant: Any
+    time: float = 0.0
 
 
 @dataclass(frozen=True)

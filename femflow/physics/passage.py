@@ -16,7 +16,7 @@ from femflow.case.varying import Varying, values_at
 from femflow.geometry.grading import significant
 from femflow.geometry.outline import PassageOutline
 from femflow.geometry.scales import Scales
-from femflow.physics.conditions import Conditions
+from femflow.physics.conditions import Conditions, sample_times
 from femflow.physics.model import Nodes
 from femflow.physics.own_functions import needs_3d
 
@@ -82,17 +82,22 @@ class PassageFlow:
             return "physics" if self.conditions.extended else "report.integrals"
         if own := next((own for own in (*case.physics.sources, *case.report.integrals) if needs_3d(case, own)), None):
             return "physics.sources" if own in case.physics.sources else "report.integrals"
+        return next((key for time in sample_times(case) if (key := self._uneven_at(time))), None)
+
+    def _uneven_at(self, time: float) -> str | None:
+        """The key of a formula that varies around the passage at this time."""
         if self.wall.moves:
             points = self.outline.points_on("wall")
-            velocity = self.wall.velocity_at(Nodes(points, points[:, 0], self.wall_area, None))
+            velocity = self.wall.velocity_at(Nodes(points, points[:, 0], self.wall_area, None, time))
             if velocity[:, 1:].any() or self._varies_around(velocity[:, 0]):
                 return f"{self.wall.key}.velocity"
-        for key, boundary, function in self.conditions.formulas():
+        initial = [(key, "inlet", value) for key, value in self.conditions.initial_values.values() if callable(value)]
+        for key, boundary, function in (*self.conditions.formulas(), *initial):
             points = self.outline.points_on(boundary or "wall")
-            values = values_at(function, points, key)
-            # On a tube's opening, a formula without z takes y for the radius.
-            radial = boundary != "wall" and np.array_equal(values, values_at(function, points * [1, 1, 0], key))
-            if self._varies_around(values) and (plates or not radial):
+            values = values_at(function, points, key, time)
+            # Within a tube, a formula without z takes y for the radius.
+            radial = boundary != "wall" and np.array_equal(values, values_at(function, points * [1, 1, 0], key, time))
+            if self._varies_around(values) and (isinstance(self.shape, Plates) or not radial):
                 return key
         return None
 
@@ -110,7 +115,7 @@ class PassageFlow:
 
     def _around(self, key: str, function: Varying, distances: Array) -> Array:
         rings = self.outline.rings(distances)
-        return values_at(function, rings.reshape(-1, 3), key).reshape(rings.shape[:2])
+        return values_at(function, rings.reshape(-1, 3), key, sample_times(self.case)[-1]).reshape(rings.shape[:2])
 
     @cached_property
     def temperature_difference(self) -> float:

@@ -35,6 +35,8 @@ class State:
     nominal_shear_rate: Expr
     #: Continuation raises this from 0, where the flow is creeping and Newtonian, to 1.
     strength: Expr
+    #: ∂ρ/∂t.
+    density_rate: Expr = 0.0
     #: The unknown of the equation that the term belongs to, and what the flow carries in that equation.
     unknown: Expr = None
     carried: Expr = None
@@ -81,5 +83,6 @@ class State:
 
     @property
     def mass_outflow(self) -> Expr:
-        """∇·(ρu), which is zero for the exact flow."""
-        return self.density * self.frame.divergence(self.velocity) + ufl.dot(self.velocity, self.gradient(self.density))
+        """∂ρ/∂t + ∇·(ρu), which is zero for the exact flow."""
+        spreading = self.density * self.frame.divergence(self.velocity)
+        return self.density_rate + spreading + ufl.dot(self.velocity, self.gradient(self.density))

@@ -16,7 +16,7 @@ def at_nodes(value: Value, key: str, nodes: Nodes) -> Array | float:
     """`key` is the value's place in the case, for messages."""
     if isinstance(value, AxialTable):
         return np.interp(nodes.distance, value.position, value.value)
-    return values_at(value, nodes.points, key) if callable(value) else value
+    return values_at(value, nodes.points, key, nodes.time) if callable(value) else value
 
 
 def as_input(value: Value, key: str, on: str | None) -> Input:

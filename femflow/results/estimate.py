@@ -100,3 +100,9 @@ def _floor(measures: Measures, name: str) -> float:
     sizes = np.abs(measures.profile.get(name, np.zeros(1)))
     sizes = np.sort(sizes[np.isfinite(sizes)])
     return 1e-2 * float(sizes[len(sizes) // 2]) if len(sizes) else 0.0
+
+
+def deviation(case: Case, coarser: Measures, last: Measures) -> float:
+    """How far a coarser mesh's numbers are from the last one's, measured as `worst` measures errors."""
+    known = dict(coarser.items())
+    return worst(case, last, {key: abs(value - known.get(key, 0.0)) for key, value in last.items()})[1]

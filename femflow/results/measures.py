@@ -45,6 +45,12 @@ def unit_of(name: str, planar: bool = False) -> str:
     return _PER_DEPTH.get(unit, unit) if planar else unit
 
 
+def column_name(key: Key) -> str:
+    """A number's name in a table, which is its place in result.json."""
+    place, name = key
+    return name if place is None else f"{'boundaries' if isinstance(place, str) else 'stations'}.{place}.{name}"
+
+
 @dataclass
 class Measures:
     """Plain SI values, the same on every rank. A number that has no meaning is left out."""
@@ -55,6 +61,11 @@ class Measures:
     boundaries: dict[str, dict[str, float]] = field(default_factory=dict)
     #: The relative imbalance of `mass` and of `energy`.
     balance: dict[str, float] = field(default_factory=dict)
+    #: The two numbers behind each balance: the net inflow, and the throughput.
+    net_flows: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: Of a run in time: how far each mean may be from its lasting value, and whether the flow has stopped changing.
+    drift: dict[Key, float] = field(default_factory=dict)
+    ends_steady: bool = False
     #: `position` and the station quantities along the whole passage; NaN where one has no meaning.
     profile: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     #: The errors of the profile's columns, where every mesh reports the same positions.

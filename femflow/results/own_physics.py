@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from femflow.arrays import Array
 from femflow.physics.conditions import Conditions
 from femflow.results.measures import Measures, unit_of
-from femflow.results.totals import imbalance
+from femflow.results.totals import add_balance
 
 #: Near zero, a number's error counts against this share of what it is made from.
 _FLOOR = 1e-2
 
 
 def add_scalar(
-    measures: Measures, conditions: Conditions, name: str, flows: Mapping[str, float], released: float, size: float
+    measures: Measures,
+    conditions: Conditions,
+    name: str,
+    flows: Mapping[str, float],
+    released: Sequence[float],
+    size: float,
 ) -> None:
-    """`flows` go in through each boundary, `released` comes from the sources, and `size` is the largest value.
+    """`flows` go in through each boundary, `released` from sources and storage. `size` is the largest value.
 
     The boundaries must have their mass flows.
     """
     for boundary, flow in flows.items():
         measures.boundaries[boundary][f"{name}_flow"] = flow
-    measures.balance[name] = imbalance([released, *flows.values()])
+    add_balance(measures, name, [*released, *flows.values()])
     measures.units[f"{name}_flow"] = unit_of("mass_flow", measures.planar)
     measures.scales |= {f"{place}_{name}": _FLOOR * size for place in ("bulk", "wall", "outlet")}
     if conditions.inlets:
         mass_flow = sum(measures.boundaries[outlet]["mass_flow"] for outlet in conditions.outlets)
-        measures.own[f"outlet_{name}"] = sum(flows[outlet] for outlet in conditions.outlets) / mass_flow
+        if mass_flow:
+            measures.own[f"outlet_{name}"] = sum(flows[outlet] for outlet in conditions.outlets) / mass_flow
     else:
         measures.own[f"{name}_flow"] = max(sum(max(sign * flow, 0.0) for flow in flows.values()) for sign in (1, -1))
 

@@ -84,7 +84,7 @@ def measure_passage(flow: PassageFlow, inflow: Inflow, passage: Passage, measure
     measures.profile = columns | _scalar_columns(case, profile, rows, measures)
     along = {name: values for name, values in measures.profile.items() if name != "position"}
     measures.stations = [_finite({name: values[row] for name, values in along.items()}) for row in rows]
-    measures.outlet_temperatures["inlet"] = quantities["outlet_temperature"]
+    measures.outlet_temperatures["inlet"] = float(profile.bulk_temperature[-1])
     ends = [measures.boundaries[name]["mean_pressure"] for name in ("inlet", "outlet")]
     measures.driving_pressures.setdefault("inlet", ends[0] - ends[1])
     return measures

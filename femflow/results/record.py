@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from femflow.results.fields import Fields
+    from femflow.results.series import FieldSeries
 
 FORMAT = 1
 
@@ -82,6 +83,11 @@ class Record:
     fluid: dict[str, Any] = field(default_factory=dict)
     #: For each overall Nusselt number, the temperature difference that it is on. Early results have none.
     definitions: dict[str, str] = field(default_factory=dict)
+    #: `stable`, `growth_rate` in 1/s and `frequency` in Hz of the leading disturbance. None where nothing was checked.
+    stability: dict[str, Any] | None = None
+    #: Of a run in time: the columns of history.csv, and the fields at the saved times.
+    history: dict[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
+    series: FieldSeries | None = field(default=None, repr=False)
 
     def __getattr__(self, name: str) -> Quantity:
         return _look_up(self, name)
@@ -96,6 +102,7 @@ class Record:
             "boundaries": {name: _plain(values) for name, values in self.boundaries.items()},
             "balance": self.balance,
             "warnings": self.warnings,
+            "stability": self.stability,
             "correlations": [asdict(comparison) for comparison in self.correlations],
             "sensitivities": {key: _plain(values) for key, values in self.sensitivities.items()},
             "refinement": self.refinement,

@@ -1,10 +1,13 @@
-"""A result's folder: result.json, profile.csv and fields.vtu."""
+"""A result's folder: result.json, profile.csv and fields.vtu; and of a run in time, its history and its series."""
 
 from __future__ import annotations
 
 import json
 import os
+import re
+import shutil
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +21,9 @@ from femflow.files.ownership import write_outputs, written_beside
 from femflow.files.text import read_text
 from femflow.results.fields import Fields, Grid
 from femflow.results.record import FORMAT, Comparison, Quantity, Record, Station
+from femflow.results.series import INDEX, FieldSeries
 
-RESULT, PROFILE, FIELDS = "result.json", "profile.csv", "fields.vtu"
+RESULT, PROFILE, FIELDS, HISTORY = "result.json", "profile.csv", "fields.vtu", "history.csv"
 _REMEDY = "copy it again, or delete it and run the case again"
 #: A spreadsheet that saves the profile again may round the last position by this share.
 _ROUNDING = 1e-5
@@ -27,19 +31,31 @@ _ROUNDING = 1e-5
 
 def files_of(case: Case) -> list[str]:
     """The files that a result of this case will have."""
-    return [RESULT, PROFILE, FIELDS] if isinstance(case.geometry, Passage) else [RESULT, FIELDS]
+    names = [RESULT, PROFILE, FIELDS] if isinstance(case.geometry, Passage) else [RESULT, FIELDS]
+    if case.time:
+        names += [HISTORY, INDEX, *(path.name for path in FieldSeries.beside(Path(), case.time.saved_times).paths)]
+    return names
 
 
 def write_result(record: Record, grid: Grid | None, folder: Path) -> None:
     """Replace the folder's result as a whole, or not at all."""
     text = json.dumps(record.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
     writers: dict[str, Callable[[Path], object]] = {RESULT: lambda path: path.write_text(text, "utf-8", "replace")}
-    if record.profile:
-        table = csv_text(list(record.profile), zip(*record.profile.values(), strict=True))
-        writers[PROFILE] = lambda path: path.write_text(table, "utf-8")
+    for name, columns in ((PROFILE, record.profile), (HISTORY, record.history)):
+        if columns:
+            writers[name] = partial(_write_table, columns)
+    if series := record.series:
+        writers |= {path.name: partial(shutil.copyfile, path) for path in series.paths}
+        writers[INDEX] = lambda path: path.write_bytes(series.index())
     if grid is not None:
         writers[FIELDS] = grid.write
-    write_outputs(folder, writers, obsolete=[PROFILE, FIELDS])
+    earlier = (written_beside(folder / RESULT) if (folder / RESULT).is_file() else None) or set()
+    frames = [name for name in earlier if re.fullmatch(r"fields_\d+\.vtu|fields\.pvd|history\.csv", name)]
+    write_outputs(folder, writers, obsolete=[PROFILE, FIELDS, *frames])
+
+
+def _write_table(columns: dict[str, Any], path: Path) -> None:
+    path.write_text(csv_text(list(columns), zip(*columns.values(), strict=True)), "utf-8")
 
 
 def read_result(folder: Path | str) -> Record:
@@ -66,7 +82,20 @@ def read_result(folder: Path | str) -> Record:
     if FIELDS in own and (folder / FIELDS).is_file():
         _require_whole_grid(folder / FIELDS)
         record.fields = Fields({}, lambda: Grid.read(folder / FIELDS))
+    if "time" in record.case and (folder / HISTORY).is_file():
+        record.history = _history(folder / HISTORY, record.case["time"]["end"])
+    if "time" in record.case and (folder / INDEX).is_file():
+        record.series = FieldSeries.read(folder)
     return record
+
+
+def _history(path: Path, end: float) -> dict[str, Any]:
+    from femflow.files.table import read_table
+
+    history = {column.name: np.array(column.numbers(gaps=True), dtype=float) for column in read_table(path)}
+    if not read_text(path).endswith("\n") or abs(history.get("time", np.zeros(1))[-1] - end) > _ROUNDING * end:
+        raise InputError(f"{path} is cut off, or is not this result's: the run ends at {end:g} s; {_REMEDY}")
+    return history
 
 
 def _record(content: dict[str, Any]) -> Record:
@@ -78,6 +107,7 @@ def _record(content: dict[str, Any]) -> Record:
         stations=[Station(entry["position"], quantities(entry["quantities"])) for entry in content["stations"]],
         boundaries={name: quantities(entries) for name, entries in content["boundaries"].items()},
         fluid=dict(content.get("fluid", {})),
+        stability=content.get("stability"),
         definitions=dict(content.get("definitions", {})),
         correlations=[Comparison(**entry) for entry in content["correlations"]],
         sensitivities={key: quantities(entries) for key, entries in content["sensitivities"].items()},

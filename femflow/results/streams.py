@@ -88,7 +88,7 @@ class _Report:
     def drop(self, inlet: str, outlets: Iterable[str]) -> float:
         """An inlet's pressure above that of these outlets, weighted by their flows."""
         behind = [self.measures.boundaries[name] for name in outlets]
-        level = sum(o["mass_flow"] * o["mean_pressure"] for o in behind) / sum(o["mass_flow"] for o in behind)
+        level = _weighted([o["mean_pressure"] for o in behind], [o["mass_flow"] for o in behind])
         return self.measures.boundaries[inlet]["mean_pressure"] - level
 
     def ends(self, streams: Sequence[Stream]) -> tuple[float, float]:
@@ -97,7 +97,9 @@ class _Report:
         outlets = {name for stream in streams for name in stream.outlets}
         index = streams[0].coolant
         coolant, reference = self.conditions.coolants[index], self.conditions.references[index]
-        mass_flow = sum(self.inflows[name].mass_flow for name in sorted(inlets))
+        mass_flow = -sum(self.measures.boundaries[name]["mass_flow"] for name in sorted(outlets))
+        if any("bulk_temperature" not in self.measures.boundaries[name] for name in inlets) or mass_flow <= 0:
+            return math.nan, math.nan  # in a run in time, the flow may stop or turn
         entering, leaving = (
             sum(self.measures.boundaries[name]["heat_flow"] for name in sorted(names)) for names in (inlets, outlets)
         )
@@ -107,13 +109,14 @@ class _Report:
     def overall(self, streams: Sequence[StreamValues]) -> dict[str, float]:
         first = next(iter(self.inflows.values()))
         volume_flows = {name: inflow.mass_flow / inflow.density for name, inflow in self.inflows.items()}
-        power = sum(flow * self.drop(name, self.conditions.outlets) for name, flow in volume_flows.items())
+        drops = [self.drop(name, self.conditions.outlets) for name in volume_flows]
+        power = sum(flow * drop for flow, drop in zip(volume_flows.values(), drops, strict=True))
         heats = [sum(surface.heat_flow for surface in self.heated(values).values()) for values in streams]
         return {
             "reynolds": first.reynolds,
             "prandtl": first.prandtl,
             "mass_flow": sum(inflow.mass_flow for inflow in self.inflows.values()),
-            "pressure_drop": power / sum(volume_flows.values()),
+            "pressure_drop": _weighted(drops, list(volume_flows.values())),
             "pumping_power": power,
             # In a heat exchanger one stream gains what the other loses.
             "heat_flow": sum(max(heat, 0.0) for heat in heats) if _opposed(heats) else sum(heats),
@@ -195,6 +198,12 @@ class _Report:
         if hottest := [surface.max_temperature for values in own for surface in values.surfaces.values()]:
             found.quantities["max_wall_temperature"] = max(hottest)
         return found
+
+
+def _weighted(values: Sequence[float], flows: Sequence[float]) -> float:
+    """The mean, weighted by these flows, or evenly while nothing flows."""
+    weights = flows if sum(flows) else [1.0] * len(flows)
+    return sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
 
 
 def _opposed(heats: Sequence[float]) -> bool:

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 from femflow.physics.boundaries import OutletCondition
+from femflow.results.measures import Measures
 
 FORCES = ("force_x", "force_y", "force_z")
 
 
-def imbalance(flows: Iterable[float]) -> float:
+def add_balance(measures: Measures, name: str, flows: Sequence[float]) -> None:
     """The net inflow over the throughput."""
-    flows = list(flows)
-    throughput = sum(map(abs, flows)) / 2
-    return abs(sum(flows)) / throughput if throughput else 0.0
+    net, throughput = measures.net_flows[name] = float(sum(flows)), float(sum(map(abs, flows)) / 2)
+    measures.balance[name] = abs(net) / throughput if throughput else 0.0
 
 
-def balances(boundaries: Mapping[str, Mapping[str, float]], released: float) -> dict[str, float]:
-    """Of mass and of energy, from the outer boundaries and the heat that is `released` within them."""
-    return {
-        "mass": imbalance(values["mass_flow"] for values in boundaries.values()),
-        "energy": imbalance([released, *(values["heat_flow"] for values in boundaries.values())]),
-    }
+def add_balances(
+    measures: Measures, boundaries: Mapping[str, Mapping[str, float]], heat: Sequence[float], mass: float = 0.0
+) -> None:
+    """From the outer boundaries, and from the `heat` and the `mass` that sources and storage release within them."""
+    add_balance(measures, "mass", [mass, *(values["mass_flow"] for values in boundaries.values())])
+    add_balance(measures, "energy", [*heat, *(values["heat_flow"] for values in boundaries.values())])
 
 
 def backflow_warning(name: str, outlet: OutletCondition, returning: float, leaving: float, notable: float) -> list[str]:

@@ -41,6 +41,10 @@ class Checkpoint:
         self._content |= {f"{stage}/{name}": np.array(value) for name, value in numbers.items()}
         on_root(self._comm, self._write)
 
+    def clear(self) -> None:
+        """Forget every stage. The file changes with the next `save`."""
+        self._content = {}
+
     def number(self, stage: str, name: str) -> float | None:
         value = from_root(self._comm, lambda: self._content.get(f"{stage}/{name}"))
         return None if value is None else float(value)

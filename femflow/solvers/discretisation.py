@@ -35,7 +35,9 @@ class Discretisation:
     All but the pressure share their nodes. `put_in` loads the numbers of any conditions that it `accepts`.
     """
 
-    def __init__(self, domain: Domain, conditions: Conditions, scheme: Scheme, degree: int) -> None:
+    def __init__(
+        self, domain: Domain, conditions: Conditions, scheme: Scheme, degree: int, unsteady: bool = False
+    ) -> None:
         mesh = domain.mesh
         self.domain, self.comm, self.conditions, self.degree = domain, domain.comm, conditions, degree
         self.dim, self.components = mesh.topology.dim, 3 if domain.centre_line else mesh.geometry.dim
@@ -48,8 +50,8 @@ class Discretisation:
         self.unknowns = {name: Unknown(fem.Function(spaces.get(name, spaces["T"]))) for name in self.model.unknowns}
         self.u, self.p, self.T = (self.unknowns[name] for name in "upT")
         self.velocity = self.u.values.reshape(-1, self.components)
-        self.symbols = self._symbols() | scheme.symbols(self.unknowns)
-        self.recipe = Recipe(self.model, scheme, 2 * degree + 1)
+        self.symbols = self._symbols() | scheme.symbols(self.unknowns) | (self._time_symbols() if unsteady else {})
+        self.recipe = Recipe(self.model, scheme, 2 * degree + 1, unsteady=unsteady)
         self.kernels = Kernels(self.recipe, domain, self.symbols)
         for name, unknown in self.unknowns.items():
             unknown.equation = self.kernels.bind(weak_forms.residual, name, spaces=[unknown.space])
@@ -61,7 +63,7 @@ class Discretisation:
         self.constraints = Constraints(domain, self.model, self.unknowns, self.nodes_on, self._facing)
         #: The place in `Conditions.coolants` of the fluid at each node.
         self.coolant_at = np.zeros(len(self.T.values), dtype=np.intp)
-        self.strength = 1.0
+        self.strength, self.time = 1.0, 0.0
         self._fixed_values: dict[str, Array | float] = {}
         #: The forms that have been bound to this mesh.
         self.forms: dict[Hashable, Any] = {}
@@ -110,6 +112,25 @@ class Discretisation:
                 constants[name] = value
         return symbols | {name: fem.Constant(mesh, np.array(value, dtype=float)) for name, value in constants.items()}
 
+    def _time_symbols(self) -> dict[str, Any]:
+        symbols = {name: fem.Constant(self.domain.mesh, 0.0) for name in ("time_rate", "density_time_rate")}
+        names = ["density", *self.model.carried, *["rise"] * bool(self.domain.solids)]
+        return (
+            symbols | {"past u": fem.Function(self.u.space)} | {f"past {n}": fem.Function(self.T.space) for n in names}
+        )
+
+    def stored(self) -> dict[str, Array]:
+        """Copies of the nodal values that have a derivative by time, by the names of their `past` symbols."""
+        found = {name: self.carried(name) for name in self.model.carried} | {"density": self.nodal("density")}
+        found |= {"u": self.u.values} | ({"rise": self.T.values} if self.domain.solids else {})
+        return {name: values.copy() for name, values in found.items()}
+
+    def set_past(self, rate: float, past: Mapping[str, Array], expanding: bool = False) -> None:
+        """Make each derivative by time `rate` × (present − past); the density's only if `expanding`."""
+        self.set(time_rate=rate, density_time_rate=rate * expanding)
+        for name, values in past.items():
+            self.nodal(f"past {name}")[:] = values
+
     @functools.cached_property
     def points(self) -> Array:
         """Of the nodes, in the mesh's own coordinates."""
@@ -130,7 +151,12 @@ class Discretisation:
     def put_in(self, conditions: Conditions, speed: float, length: float) -> None:
         """Load every number. `speed` and `length` are typical of the flow."""
         self.conditions, self._inputs = conditions, self._statement(conditions).inputs
-        self.set(reference_temperature=conditions.reference, speed=speed, nominal_shear_rate=8 * speed / length)
+        self.set(
+            time=self.time,
+            reference_temperature=conditions.reference,
+            speed=speed,
+            nominal_shear_rate=8 * speed / length,
+        )
         self.evaluate_inputs()
         self.set_strength(1.0)
 
@@ -161,7 +187,7 @@ class Discretisation:
             return np.tile(given, (len(nodes), 1)) if isinstance(given, tuple) else given
         line, points = self.domain.centre_line, self.coordinates(nodes)
         area = self.whole_area(given.on) if given.on in self.nodes_on else 0.0
-        wanted = Nodes(line.bend(points) if line else points, points[:, 0], area, self.coolant_at[nodes])
+        wanted = Nodes(line.bend(points) if line else points, points[:, 0], area, self.coolant_at[nodes], self.time)
         values = on_every_rank(self.comm, lambda: given.at(wanted))
         if not given.components:
             return values if np.isscalar(values) else np.reshape(values, (-1, 1))

@@ -71,6 +71,10 @@ class Method(ABC):
         """Whether a finer mesh may succeed where this one, the `first` or a later one, has failed."""
         return False
 
+    def cannot_check(self, problem: Any) -> str | None:
+        """Why the stability of a solved problem cannot be checked, or None if it can."""
+        return f"the method {self.name} has no check"
+
     def has_tangents(self, problem: Any) -> bool:
         """Whether a solved problem can `follow` a small change of its conditions."""
         return False

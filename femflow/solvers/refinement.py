@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from femflow.arrays import Array
 from femflow.errors import ConvergenceError
 from femflow.progress import log
 from femflow.results.estimate import Estimates, estimate, profile_errors, worst
 from femflow.results.measures import Measures
+from femflow.results.series import FieldSeries
 from femflow.solvers.method import Method
 from femflow.solvers.size_limit import SizeLimit
 
@@ -23,15 +25,21 @@ class Solution:
     errors: Estimates = field(default_factory=dict)
     #: Further entries for the result's `solver` table.
     details: dict[str, Any] = field(default_factory=dict)
+    #: The result's `stability`.
+    stability: dict[str, Any] | None = None
+    #: Of a run in time: the columns of history.csv, and the saved fields.
+    history: dict[str, Array] = field(default_factory=dict)
+    series: FieldSeries | None = None
     #: derivatives[case key][quantity] = (value, error).
     derivatives: dict[str, dict[str, tuple[float, float | None]]] = field(default_factory=dict)
 
 
-def refine(method: Method, solve: Callable[[int], Measures]) -> Solution:
-    """`solve` gives a level's measures. A single level has no error estimate."""
+def refine(method: Method, solve: Callable[[int], Measures], first: int | None = None) -> Solution:
+    """`solve` gives a level's measures, from the `first` on or from the family's. One level has no error estimate."""
     limit = SizeLimit(method)
-    ladder = _Ladder(method, limit, *limit.levels())
-    for attempts_left in (2, 1, 0):
+    usual, last = limit.levels()
+    ladder = _Ladder(method, limit, first or usual, last)
+    for attempts_left in (3, 2, 1, 0):
         try:
             return ladder.climb(solve)
         except ConvergenceError as error:

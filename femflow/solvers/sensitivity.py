@@ -35,9 +35,14 @@ def by_tangents(method: Method, solved: Sequence[Solved]) -> Derivatives:
     The last two meshes give each derivative its error. A key that moves the mesh, that adds a term, or that would need
     the flow rate iterated again is left out.
     """
-    conditions = solved[-1].problem.conditions
+    conditions, solved = solved[-1].problem.conditions, solved[-2:]
     keys = [key for key in conditions.case.report.sensitivities if not key.startswith("geometry")]
-    if not keys or conditions.iterated or not all(method.has_tangents(one.problem) for one in solved):
+    if (
+        not keys
+        or conditions.iterated
+        or conditions.case.time
+        or not all(method.has_tangents(one.problem) for one in solved)
+    ):
         return {}
     moved = {}
     for key in keys:

@@ -39,12 +39,12 @@ class MeshSequence:
         self._method, self._conditions, self._comm = method, conditions, method.family.comm
         path = conditions.case.solver.checkpoint
         self._checkpoint = Checkpoint(path, self._comm) if path else None
-        #: The last two, which give a sensitivity and its error.
+        #: The last three, for sensitivities and for the check of stability.
         self.solved: list[Solved] = []
-        self._key = method.family.key
+        self._key, self._seed = None if conditions.case.time else method.family.key, None
 
     def solve(self, level: int) -> Measures:
-        conditions, coarser = self._conditions, self.solved[-1].problem if self.solved else None
+        conditions, coarser = self._conditions, self.solved[-1].problem if self.solved else self._seed
         if self._key is None:
             self._free(self.solved[: -1 if conditions.case.report.sensitivities else None])
         solved = self._reused(level)
@@ -65,11 +65,18 @@ class MeshSequence:
             if found.iterated
             else conditions
         )
-        self.solved = [*self.solved[-1:], solved]
+        self.solved = [*self.solved[-2:], solved]
         if self._key is not None:
             solved.history.add(coordinates(conditions, problem.inflows_at(conditions)), problem.state)
             _kept[self._comm.handle][self._key, level] = solved
         return measures
+
+    def start_again(self, seed: Any) -> None:
+        """Solve the next mesh from this problem's state, and not from any earlier solution."""
+        self.close()
+        self.solved, self._seed, self._key = [], seed, None
+        if self._checkpoint:
+            self._checkpoint.clear()
 
     def _reused(self, level: int) -> Solved | None:
         """The problem that an earlier case left on this mesh, with its factorisation, and loaded with this one."""

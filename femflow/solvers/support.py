@@ -93,6 +93,15 @@ SHEAR_LAW = Feature(
     lambda c: _first("fluid.rheology" for _ in range(c.shear_dependent)),
 )
 SOLIDS = Feature("a solid wall", _solid)
+TIME = Feature("a run in time", lambda c: "time" if c.case.time else None)
+SETTLED_FLOW_RATE = Feature(
+    "a flow rate that depends on the solution",
+    lambda c: _first(
+        f"{c.inlets[name].key}.{'reynolds_basis' if c.inlets[name].pressure is None else 'pressure'}"
+        for name in c.iterated
+    ),
+)
+STABILITY = Feature("a check of stability", lambda c: "solver.stability" if c.case.solver.stability == "on" else None)
 CHECKPOINT = Feature("a checkpoint", lambda c: "solver.checkpoint" if c.case.solver.checkpoint else None)
 TURNING_GRAVITY = Feature(
     "gravity that is not along the coil's axis, z, under which the flow never develops", _turning_gravity
@@ -105,7 +114,7 @@ FRICTION_AGAINST_WALL = Feature(
 #: In the order in which they are checked.
 FEATURES = (
     *(SOURCES, SCALARS, INTEGRALS, DERIVATIVES, BOUNDARY_INTEGRALS, SLIP, MOVING_WALL, VARYING_WALL, EVEN_PERIMETER),
-    EVEN_PLATES,
+    *(EVEN_PLATES, TIME, STABILITY),
     *(INLET_FORMULA, BACKFLOW, SECOND_COOLANT, SHEAR_LAW, SOLIDS, CHECKPOINT, TURNING_GRAVITY, FRICTION_AGAINST_WALL),
 )
 
@@ -137,6 +146,8 @@ class Support:
         return None
 
     def require(self, conditions: Conditions) -> None:
+        if conditions.case.time and (key := SETTLED_FLOW_RATE.key(conditions)):
+            raise InputError(f"{key}: a run in time does not take {SETTLED_FLOW_RATE.words}; give the inlet's velocity")
         if lacking := self.lacks(conditions):
             raise InputError(f"{lacking[0]}: {self.subject} does not take {lacking[1]}; {self.remedy}")
 
@@ -149,7 +160,7 @@ _WHOLE = 'write solver.method = "auto" or "full"'
 SUPPORT = {
     "developed": Support(
         'solver.method = "developed"',
-        'write "march" or "auto"',
+        'write "auto"',
         frozenset({SLIP, EVEN_PERIMETER, SHEAR_LAW}),
         (flow, walls, buoyancy, rheology, heat),
     ),

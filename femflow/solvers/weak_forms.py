@@ -51,6 +51,8 @@ class Recipe:
     quadrature_degree: int
     #: Whether the Jacobian is Picard's, in which the velocity that carries and shears the fluid is held.
     picard: bool = False
+    #: Whether each equation has its derivative by time: `time_rate` × (the present value − the one called `past`).
+    unsteady: bool = False
 
     def writer(self, symbols: Mapping[str, Expr], frame: Frame) -> Writer:
         return Writer(self, symbols, frame)
@@ -82,6 +84,8 @@ class Writer:
             values |= {
                 name: values[name] + symbols[f"{name} slope"] * (rise - symbols["held T"]) for name in PROPERTIES
             }
+        if self.recipe.unsteady:
+            values["density_rate"] = symbols["density_time_rate"] * (values["density"] - symbols["past density"])
         scalars = {name: self.unknown(name) for name in self.model.scalars}
         state = State(self.frame, self.unknown("u"), self.unknown("p"), rise, scalars, **values)
         shearing = replace(state, velocity=symbols["held u"] if hold_viscosity else self.carrier)
@@ -123,6 +127,8 @@ class Writer:
         forms = []
         for solid in (None, *self.model.solids):
             integrands = [self._convection(state, test)] if solid is None and state.carried is not None else []
+            if (stored := self.storage(equation, state, solid)) is not None:
+                integrands.append(inner(stored, test))
             if (flux := self.total(equation.of_kind(Kind.FLUX), state, solid)) is not None:
                 integrands.append(-inner(flux, self.gradient(test)))
             if (source := self.total(equation.of_kind(Kind.SOURCE), state, solid)) is not None:
@@ -133,6 +139,20 @@ class Writer:
             if (inflow := self.total(equation.of_kind(Kind.INFLOW), state, boundary)) is not None:
                 forms.append(self.along(-inner(inflow, test), boundary, added))
         return forms
+
+    def change(self, equation: Equation, s: State) -> Expr | None:
+        """ρ ∂φ/∂t in the fluid, for what an equation carries."""
+        if not self.recipe.unsteady or s.carried is None:
+            return None
+        return s.density * self.symbols["time_rate"] * (s.carried - self.symbols[f"past {equation.unknown}"])
+
+    def storage(self, equation: Equation, s: State, solid: str | None = None) -> Expr | None:
+        """What a unit of volume stores in a second. A scalar's is ∂(ρφ)/∂t, to go with its conservative convection."""
+        if solid is None:
+            change = self.change(equation, s)
+            return change if change is None or s.carried.ufl_shape else change + s.carried * s.density_rate
+        capacity = self.total(equation.of_kind(Kind.CAPACITY), s, solid) if self.recipe.unsteady else None
+        return None if capacity is None else capacity * self.symbols["time_rate"] * (s.rise - self.symbols["past rise"])
 
     def advection(self, s: State) -> Expr:
         """ρ (u·∇)φ. Continuation raises that of momentum from zero."""
@@ -193,11 +213,24 @@ def sources(writer: Writer, unknown: str) -> ufl.Form | None:
     return sum(forms[1:], forms[0]) if forms else None
 
 
+def storage(writer: Writer, unknown: str) -> ufl.Form:
+    """The rate at which the fluid and the solids store the heat or a scalar."""
+    equation = writer.model[unknown]
+    rates = {solid: writer.storage(equation, writer.state(equation), solid) for solid in (None, *writer.model.solids)}
+    first, *others = (writer.over(rate, solid) for solid, rate in rates.items() if rate is not None)
+    return sum(others, first)
+
+
+def volume_shares(writer: Writer) -> ufl.Form:
+    """Each node's share of the fluid's volume."""
+    return writer.over(writer.test("T"))
+
+
 def integral(writer: Writer, name: str) -> ufl.Form:
     """One of the model's integrals, and the integral of its magnitude."""
     term = dict(writer.model.integrals)[name]
     value = term(writer.state(), writer.symbols) + writer.symbols["zero"]
-    both = _tallied(writer, [value, abs(value)])
+    both = tallied(writer, [value, abs(value)])
     return writer.along(both) if term.on else writer.over(both)
 
 
@@ -207,14 +240,14 @@ def boundary_totals(writer: Writer) -> ufl.Form:
     flux = s.density * s.outward_speed
     leaving = ufl.max_value(flux, 0)
     carried = [leaving * writer.state(writer.model[name]).carried for name in writer.model.carried]
-    return writer.along(_tallied(writer, [leaving, leaving - flux, s.pressure, *carried]))
+    return writer.along(tallied(writer, [leaving, leaving - flux, s.pressure, *carried]))
 
 
 def stream_totals(writer: Writer) -> ufl.Form:
     """Over the fluid: ∫ρ|u| and ∫ρ|u|h, whose ratio is the mean bulk enthalpy; the volume, and ∫p."""
     s = writer.state()
     flux = s.density * ufl.sqrt(dot(s.velocity, s.velocity))
-    return writer.over(_tallied(writer, [flux, flux * s.enthalpy, 1.0, s.pressure]))
+    return writer.over(tallied(writer, [flux, flux * s.enthalpy, 1.0, s.pressure]))
 
 
 def area_shares(writer: Writer) -> ufl.Form:
@@ -239,7 +272,7 @@ def diffusive_inflow(writer: Writer, unknown: str) -> ufl.Form:
     return writer.along(-dot(flux, writer.frame.normal) * writer.test(unknown))
 
 
-def _tallied(writer: Writer, integrands: list[Expr]) -> Expr:
+def tallied(writer: Writer, integrands: list[Expr]) -> Expr:
     """Several integrals in one form: each goes to one component of a test function that is constant in a cell."""
     test = ufl.TestFunction(writer.symbols["tally"].ufl_function_space())
     return sum(integrand * test[place] for place, integrand in enumerate(integrands))

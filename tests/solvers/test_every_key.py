@@ -30,11 +30,11 @@ SHAPES = {
     "jacket": {"cylinders": 1},
     "mesh": {"unit": "cm"},
 }
-QUICK = ["tube full", "cavity full", "coil developed", "tube rans"]
+QUICK = ["tube full", "coil developed", "tube rans"]
 SLOW = [
     *(f"{shape} {method}" for shape in ("tube", "plates", "coil", "channel") for method in ("developed", "march")),
     *(f"{shape} {method}" for shape in ("plates", "coil", "channel", "jacket") for method in ("full", "rans")),
-    *("mesh full", "heater rans", "mesh rans", "tube boiling"),
+    *("cavity full", "mesh full", "heater rans", "mesh rans", "tube boiling"),
 ]
 
 
@@ -80,7 +80,7 @@ def setup(name, folder):
     else:
         content["solver"]["method"] = method
     if method == "boiling":
-        content["fluid"], content["physics"]["boiling"], flux = {"base": "water"}, "rpi", 6e5
+        content["fluid"], content["physics"]["boiling"], flux = {"base": "water"}, "rpi", 3e5
         content["boundary"] = {
             wall: heated | {"heat_flux": flux},
             "inlet": {"type": "inlet", **inlet, "temperature": 360.0},
@@ -91,6 +91,7 @@ def setup(name, folder):
 def all_keys():
     tables = {"fluid": ff.Fluid, "fluid.particles": ff.Particles, "fluid.rheology": fluid_tables.Rheology}
     tables |= {"inlet": ff.Inlet, "wall": ff.Wall, "solid": ff.Solid, "physics.scalars": ff.Scalar, "sweep": Sweep}
+    tables |= {"time": ff.Time, "initial": ff.Initial}
     tables |= {"physics": ff.Physics, "solver": ff.Solver, "report": ff.Report}
     keys = {f"{place}.{name}" for place, table in tables.items() for name in table.model_fields}
     keys |= {f"geometry.{name}" for shape in KINDS.values() for name in shape.model_fields}
@@ -103,7 +104,13 @@ def all_keys():
 
 def trials(own, folder):
     """For each key: the changes that it needs beside it, and the change of the key itself."""
-    found = _geometry_trials(own, folder) | _fluid_trials(own) | _condition_trials(own) | _setting_trials(own, folder)
+    found = (
+        _geometry_trials(own, folder)
+        | _fluid_trials(own)
+        | _condition_trials(own)
+        | _setting_trials(own, folder)
+        | _time_trials(own)
+    )
     return {key: trial if isinstance(trial, tuple) else ({}, trial) for key, trial in found.items()}
 
 
@@ -116,7 +123,7 @@ def _geometry_trials(own, folder):
     heater = {"geometry.heater_length": 0.04, "boundary.heater": {"type": "wall", "heat_flux": own.flux}}
     finer = str(drawings.written(folder, drawings.layered(size=0.17), "finer.geo"))
     lifted = drawings.written(folder, drawings.layered(size=0.2) + "Translate{0, 1, 0}{Surface{1, 2};}", "lifted.geo")
-    unnamed = drawings.layered(size=0.2).replace('Physical Curve("floor")', "floor()")
+    unnamed = drawings.written(folder, drawings.layered(size=0.2).replace('Physical Curve("top")', "top()"), "bare.geo")
     return found | {
         "geometry.kind": {"geometry.kind": "cavity" if shape.kind != "cavity" else "tube"},
         "geometry.wall_thickness": (thick, {"geometry.wall_thickness": 0.003}),
@@ -130,18 +137,15 @@ def _geometry_trials(own, folder):
         "geometry.unit": {"geometry.unit": "inch"},
         "geometry.axisymmetric": ({"geometry.file": str(lifted)}, {"geometry.axisymmetric": True}),
         "geometry.unnamed_boundary": (
-            {
-                "geometry.file": str(drawings.written(folder, unnamed, "unnamed.geo")),
-                "geometry.unnamed_boundary": "floor",
-            },
-            {"geometry.unnamed_boundary": "top"},
+            {"geometry.file": str(unnamed), "geometry.unnamed_boundary": "ends", "boundary.top": None},
+            {"geometry.unnamed_boundary": "floor"},
         ),
         "geometry.facet_file": {"geometry.facet_file": finer},
     }
 
 
 def _fluid_trials(own):
-    water, gravity = {"fluid": {"base": "water"}}, {"physics.gravity": 2.0, "fluid": FLUID}
+    water, gravity = {"fluid": {"base": "water"}}, {"physics.gravity": 2.0 + 100 * own.speed**2, "fluid": FLUID}
     alumina = {"fluid.particles": {"material": "Al2O3", "volume_fraction": 0.02, "diameter": 40e-9}}
     corcione = {"fluid.particles.conductivity_model": "corcione", "fluid.particles.viscosity_model": "corcione"}
     corcione = alumina | corcione | {"fluid.freezing_temperature": 273.0, "fluid.molar_mass": 0.018}
@@ -173,15 +177,19 @@ def _fluid_trials(own):
 def _condition_trials(own):
     wall, inlet, shape, warm = own.wall, own.inlet, own.case.geometry, own.case.reference_temperature
     along = [0.0, own.speed] if shape.kind == "cavity" else [own.speed / 5, 0.0]
-    flows = {"reynolds": 3e4 * own.speed, "velocity": 1.2 * own.speed, "mass_flow": 0.4 * own.speed}
-    flows |= {"volume_flow": 4e-4 * own.speed, "pressure": 20 * own.speed + 200 * own.speed**2, "temperature": warm + 5}
+    flows = {"reynolds": 3e4 * own.speed, "velocity": 1.2 * own.speed, "mass_flow": 0.37 * own.speed}
+    flows |= {
+        "volume_flow": 3.7e-4 * own.speed,
+        "pressure": 20 * own.speed + 200 * own.speed**2,
+        "temperature": warm + 5,
+    }
     exchange = {f"{wall}.heat_transfer_coefficient": own.flux / 10, f"{wall}.ambient_temperature": warm + 10}
     sideways = {f"{wall}.heat_flux": {"formula": f"{own.flux} * (1 + y / {SIZE})"}}
-    water = {"fluid": {"base": "water"}}
+    alumina = {"fluid.particles": {"material": "Al2O3", "volume_fraction": 0.02, "diameter": 40e-9}}
     return {
         **{f"inlet.{name}": {f"{inlet}.{name}": value} for name, value in flows.items()},
         "inlet.profile": {f"{inlet}.profile": "developed"},
-        "inlet.reynolds_basis": (water, {f"{inlet}.reynolds_basis": "bulk-mean"}),
+        "inlet.reynolds_basis": (alumina, {f"{inlet}.reynolds_basis": "base-fluid"}),
         "wall.heat_flux": {f"{wall}.heat_flux": 1.1 * own.flux},
         "wall.temperature": {f"{wall}.temperature": warm + 2},
         "wall.power": {f"{wall}.power": 1e-3 * own.flux},
@@ -240,6 +248,28 @@ def _setting_trials(own, folder):
     }
 
 
+def _time_trials(own):
+    case, end, wall = own.case, 2e-3 / own.speed, own.wall.removeprefix("boundary.")
+    run = {"time.end": end, "solver.tolerance": 0.1}
+    if case.solid:
+        run |= {"solid.solid.density": 2000.0, "solid.solid.heat_capacity": 500.0}
+    thick = {"geometry.wall_thickness": 0.002, "geometry.wall_conductivity": 5.0}
+    thick |= {"geometry.wall_density": 2000.0, "geometry.wall_heat_capacity": 500.0}
+    dye = {"physics.scalars": [{"name": "dye", "diffusivity": 2e-7, "walls": {wall: 1.0}}]}
+    changes = {"time.end": 1.5 * end, "time.step": end / 4, "time.average_from": end / 2, "time.save_every": end / 2}
+    changes |= {"initial.temperature": case.reference_temperature + 1, "initial.flow": "steady"}
+    return {
+        **{key: (run, {key: value}) for key, value in changes.items()},
+        **{f"solid.{name}": (run, {f"solid.solid.{name}": 900.0}) for name in ("density", "heat_capacity")},
+        **{
+            f"geometry.wall_{name}": (run | thick, {f"geometry.wall_{name}": 900.0})
+            for name in ("density", "heat_capacity")
+        },
+        "physics.scalars.initial": (run | dye, {"physics.scalars.0.initial": 0.5}),
+        "solver.stability": ({"solver.stability": "off"}, {"solver.stability": "on"}),
+    }
+
+
 def _fast(own):
     return {f"{own.inlet}.velocity": 2.0, "solver.method": "auto"} if own.case.geometry.kind != "cavity" else {}
 
@@ -275,7 +305,15 @@ def outcome(case, folder):
     places |= {station["position"]: station["quantities"] for station in content["stations"]}
     numbers = {(place, name): entry["value"] for place, values in places.items() for name, entry in values.items()}
     unmet = [warning for warning in result.warnings if warning.startswith("solver.tolerance")]
-    return numbers, (content["case"]["title"], len(result.refinement), bool(unmet), (folder / "state.npz").exists())
+    saved = len(result.series.times) if result.series else 0
+    return numbers, (
+        content["case"]["title"],
+        saved,
+        bool(result.stability),
+        len(result.refinement),
+        bool(unmet),
+        (folder / "state.npz").exists(),
+    )
 
 
 def differ(first, second):
@@ -289,7 +327,9 @@ def differ(first, second):
 
 
 def names_one_of(error, changes):
-    return any(word in str(error) for key in changes for word in key.split(".")[-1:] + key.split(".")[1:2])
+    return any(word in str(error) for key in changes for word in key.split(".")[-1:] + key.split(".")[1:2]) or (
+        str(error).startswith("time:") and "time.end" in changes
+    )
 
 
 def test_every_key_has_a_trial(tmp_path):
@@ -307,7 +347,6 @@ def test_every_key_changes_the_solve_or_is_refused_by_name(name, tmp_path):
             before, asked = solved(text), change
             acts = differ(before, outcome(own.case.updated(needs).updated(change), tmp_path))
         except ff.InputError as error:
-            print(f"{key}: {error}")
             if not names_one_of(error, asked):
                 faults[key] = f"refused without its name: {error}"
         except ff.ConvergenceError as error:

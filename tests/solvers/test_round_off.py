@@ -29,7 +29,9 @@ def mesh(folder):
 
 def boiling(_):
     changes = {"geometry": passages.TUBE, "fluid": {"base": "water", "conductivity": 0.68}, "inlet.temperature": 360.0}
-    return passages.case().updated(TURBULENT | changes | {"wall.heat_flux": 3e5, "physics.boiling": "rpi"})
+    return passages.case().updated(
+        TURBULENT | changes | {"inlet.reynolds": 1.5e5, "wall.heat_flux": 3e5, "physics.boiling": "rpi"}
+    )
 
 
 CASES = {

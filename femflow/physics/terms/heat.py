@@ -8,7 +8,7 @@ from ufl import max_value, min_value
 from femflow.geometry.frames import Expr
 from femflow.physics.boundaries import InletCondition
 from femflow.physics.conditions import Conditions
-from femflow.physics.model import Input, Nodal, Nodes, Statement, carried, diffusivity, flux, inflow, source
+from femflow.physics.model import Input, Nodal, Nodes, Statement, capacity, carried, diffusivity, flux, inflow, source
 from femflow.physics.state import State
 from femflow.physics.values import Value, as_input, at_nodes
 
@@ -53,6 +53,11 @@ def solid_conduction(s: State, conductivity: Expr) -> Expr:
     return -conductivity * s.gradient(s.rise)
 
 
+@capacity
+def solid_capacity(s: State, per_volume: Expr) -> Expr:
+    return per_volume
+
+
 @source
 def solid_heating(s: State, heat_source: Expr) -> Expr:
     return heat_source
@@ -68,6 +73,9 @@ def state(conditions: Conditions, statement: Statement) -> None:
         solid = conditions.solids[name]
         heat_source = as_input(solid.heat_source, f"solid.{name}.heat_source", name)
         statement.add("energy", solid_conduction, on=name, conductivity=solid.conductivity)
+        statement.add(
+            "energy", solid_capacity, on=name, per_volume=(solid.density or 0.0) * (solid.heat_capacity or 0.0)
+        )
         statement.add("energy", solid_heating, on=name, heat_source=heat_source)
     for name in statement.boundaries:
         if name in conditions.walls:

@@ -64,13 +64,13 @@ class BlockSystem:
         self.unknowns, self._jacobian, self._hooks = unknowns, jacobian, hooks
         self.comm = unknowns[0].space.mesh.comm
         self._starts = np.cumsum([0, *(unknown.owned for unknown in unknowns)])
-        self._parts = [slice(*ends) for ends in itertools.pairwise(self._starts)]
+        self.parts = [slice(*ends) for ends in itertools.pairwise(self._starts)]
         self._fixed = np.concatenate([unknown.fixed[: unknown.owned] for unknown in unknowns])
-        self._matrix = dolfinx.fem.petsc.create_matrix(jacobian)
-        self._matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-        self._solver: LinearSolver = solver(self._matrix)
+        self.matrix = dolfinx.fem.petsc.create_matrix(jacobian)
+        self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        self._solver: LinearSolver = solver(self.matrix)
         #: Whether there is a Jacobian, from this solve or from an earlier one.
-        self.linearised = False
+        self.linearised = self._assembled = False
 
     @property
     def state(self) -> Array:
@@ -78,30 +78,34 @@ class BlockSystem:
 
     @state.setter
     def state(self, vector: Array) -> None:
-        for unknown, part in zip(self.unknowns, self._parts, strict=True):
+        for unknown, part in zip(self.unknowns, self.parts, strict=True):
             unknown.values[: unknown.owned] = vector[part]
             unknown.function.x.scatter_forward()
 
     def weights(self, step: Array) -> Array:
         """Factors that make the 2-norm of a step its root-mean-square size relative to each field."""
         reach = np.maximum(np.abs(self.state), np.abs(self.state + step))
-        sizes = np.array([reach[part].max(initial=x.floor) for part, x in zip(self._parts, self.unknowns, strict=True)])
+        sizes = np.array([reach[part].max(initial=x.floor) for part, x in zip(self.parts, self.unknowns, strict=True)])
         self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
-        return np.repeat(1 / sizes, np.diff(self._starts)) / np.sqrt(self._matrix.getSize()[0])
+        return np.repeat(1 / sizes, np.diff(self._starts)) / np.sqrt(self.matrix.getSize()[0])
 
     def linearise(self) -> None:
         """Assemble the Jacobian at the present state."""
         self._hooks.before_residual()
         self._hooks.before_jacobian()
-        if self.linearised:
-            self._matrix.zeroEntries()
-        dolfinx.fem.petsc.assemble_matrix(self._matrix, self._jacobian)
-        self._hooks.add_to_jacobian(self._matrix)
-        self._matrix.assemble()
-        rows = np.flatnonzero(self._fixed) + self._matrix.getOwnershipRange()[0]
-        self._matrix.zeroRowsColumns(rows.astype(PETSc.IntType))
-        self.linearised = True
+        if self._assembled:
+            self.matrix.zeroEntries()
+        dolfinx.fem.petsc.assemble_matrix(self.matrix, self._jacobian)
+        self._hooks.add_to_jacobian(self.matrix)
+        self.matrix.assemble()
+        rows = np.flatnonzero(self._fixed) + self.matrix.getOwnershipRange()[0]
+        self.matrix.zeroRowsColumns(rows.astype(PETSc.IntType))
+        self.linearised = self._assembled = True
         self._hooks.after_jacobian()
+
+    def outdate(self) -> None:
+        """Say that the last Jacobian belongs to other equations, so that it is not tried again."""
+        self.linearised = False
 
     def correction(self) -> Array:
         """−J⁻¹F at the present state, with the last Jacobian. It is zero where a value is fixed."""
@@ -114,4 +118,4 @@ class BlockSystem:
 
     def destroy(self) -> None:
         self._solver.destroy()
-        self._matrix.destroy()
+        self.matrix.destroy()

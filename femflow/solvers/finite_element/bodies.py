@@ -25,7 +25,7 @@ class FluidBodies:
         self.regions = fluid_regions(domain, connected)
         self.streams = streams_of(conditions, self.regions)
         self._completed: tuple[Conditions, Conditions] | None = None
-        self.extent = functools.cache(self._extent)
+        self.extent, self.volumes = functools.cache(self._extent), functools.cache(self._volumes)
 
     def completed(self, conditions: Conditions) -> Conditions:
         """With each body's own inlet temperature for the fluid that returns through its outlets."""
@@ -64,6 +64,15 @@ class FluidBodies:
             totals = self.totals()
             for number, nodes in self._closed.items():
                 self._problem.p.values[nodes] -= totals[number, 3] / totals[number, 2]
+
+    def _volumes(self) -> Array:
+        """Each of the rank's own nodes' share of the fluid's volume."""
+        return self._problem.T.assemble(self._problem.form(weak_forms.volume_shares, test="T")).copy()
+
+    @property
+    def can_expand(self) -> bool:
+        """Whether every body has an outlet, through which it can push fluid out."""
+        return not self._closed
 
     def _extent(self) -> tuple[float, float]:
         """The narrowest and the longest side of the box around the fluid."""

@@ -41,7 +41,7 @@ class DevelopedInlet:
         self._mine = KDTree(face.points).query(problem.points[problem.nodes_on[name]])[1]
         self._free = ~face.constraints.no_slip
         self._along = sparse.kron(sparse.eye(len(self._free), format="csc")[:, self._free], inward[:, None], "csr")
-        self._shares = face.T.assemble(face.form(_face_shares, test="T")).copy()
+        self._shares = face.T.assemble(face.form(weak_forms.volume_shares, test="T")).copy()
         self._jacobian = face.kernels.bind(weak_forms.jacobian, "u", "u", spaces=[face.u.space] * 2)
         self._gradient, self._mean, self.linearised = 0.0, 0.0, False
 
@@ -49,6 +49,7 @@ class DevelopedInlet:
         """At this rank's nodes of the inlet, for this mean velocity."""
         face, conditions = self._face, self._problem.conditions
         face.T.values[:] = conditions.inlets[self._name].mean_temperature - conditions.reference
+        face.time = self._problem.time
         face.fill_with(self._name)
         face.put_in(conditions, velocity, self._diameter)
         face.velocity[:] = face.velocity * (velocity / self._mean) if self._mean else velocity * self._inward
@@ -93,10 +94,6 @@ class DevelopedInlet:
         excess = self._shares @ (face.velocity @ self._inward - self._mean) + shares @ step
         change = excess / (shares @ self._response)
         return np.append(step - change * self._response, change)
-
-
-def _face_shares(writer: weak_forms.Writer) -> ufl.Form:
-    return writer.over(writer.test("T"))
 
 
 def _face_domain(problem: Discretisation, name: str) -> Domain:

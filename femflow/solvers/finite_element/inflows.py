@@ -26,8 +26,8 @@ class Inflows:
         self._problem, self.faces, self._extent = problem, faces, extent
         #: What enters under the problem's present conditions.
         self.current: dict[str, Inflow] = {}
-        #: For each inlet: ρu at its nodes, and the mass flow that this carries through the mesh.
-        self._mass_flux: dict[str, tuple[Array, float]] = {}
+        #: For each inlet: ρu at its nodes, and the same for a unit of mass flow.
+        self._mass_flux: dict[str, tuple[Array, Array]] = {}
         set_by_walls = np.zeros(problem.velocity.shape, dtype=bool)
         set_by_walls[problem.constraints.in_solid] = True
         for constraint in problem.constraints.of["u"]:
@@ -54,22 +54,28 @@ class Inflows:
             problem.domain.copies,
             problem.conditions.coolants[inlet.coolant],
         )
-        flux, temperature = self.faces[name].profile(inflow.velocity), inflow.temperature
+        shape, temperature, free = self.faces[name].profile(inflow.velocity), inflow.temperature, self._free[name]
+        if (unit := self._entering(name, shape * free)) <= 0:
+            raise InputError(f"every node of {inlet.key} lies on a wall; mesh the inlet more finely")
+        flux = np.zeros_like(shape)
         if inlet.varies:
             temperature = problem.at_nodes(as_input(inlet.temperature, f"{inlet.key}.temperature", name), nodes)
         if inlet.speed is not None:
-            velocity = problem.at_nodes(as_input(inlet.speed, f"{inlet.key}.velocity", name), nodes) * _directions(flux)
-            flux = coolant.density(temperature) * velocity
-            mean = {name: copies * self._entering(name, velocity) / self.faces[name].area}
-            inflow = self.at(replace(problem.conditions, velocities=mean))[name]
+            area, speed = (
+                self.faces[name].area,
+                problem.at_nodes(as_input(inlet.speed, f"{inlet.key}.velocity", name), nodes),
+            )
+            velocity = speed * (
+                shape * area / (copies * self._entering(name, shape)) if inlet.developed else _directions(shape)
+            )
+            flux, mean = coolant.density(temperature) * velocity, copies * self._entering(name, velocity) / area
+            inflow = self.at(replace(problem.conditions, velocities={name: mean}))[name]
             inflow = replace(inflow, mass_flow=copies * self._entering(name, flux))
-        dragged = self._entering(name, inflow.density * problem.velocity[nodes] * ~self._free[name])
-        flux = flux * self._free[name]
-        if (rate := self._entering(name, flux)) <= 0:
-            raise InputError(f"every node of {inlet.key} lies on a wall; mesh the inlet more finely")
-        own = inflow.mass_flow / copies - dragged
-        self._mass_flux[name] = flux * own / rate, own
-        if callable(inlet.temperature):
+        # The profile makes up for what the formula, if there is one, and the walls at the rim leave missing.
+        fixed = np.where(free, flux, inflow.density * problem.velocity[nodes])
+        flux = free * (flux + shape * (inflow.mass_flow / copies - self._entering(name, fixed)) / unit)
+        self._mass_flux[name] = flux, free * shape / unit
+        if callable(inlet.temperature) and (rate := self._entering(name, flux)) > 0:
             reference = problem.conditions.references[inlet.coolant]
             enthalpy = self._entering(name, flux * coolant.enthalpy(temperature, reference)) / rate
             inflow = replace(inflow, temperature=float(coolant.temperature_at(enthalpy, reference)))
@@ -85,14 +91,14 @@ class Inflows:
     def keep_mass_flux(self) -> None:
         """Heat that is conducted up to an inlet changes the density there; the velocity keeps the mass flux."""
         problem = self._problem
-        for name, (flux, own) in self._mass_flux.items():
-            nodes, free = problem.nodes_on[name], self._free[name]
-            velocity = np.where(free, flux / problem.nodal("density")[nodes, None], problem.velocity[nodes])
-            problem.velocity[nodes] = velocity
+        for name, (flux, unit) in self._mass_flux.items():
+            nodes = problem.nodes_on[name]
+            density = problem.nodal("density")[nodes, None]
+            problem.velocity[nodes] = np.where(self._free[name], flux / density, problem.velocity[nodes])
             if problem.conditions.properties_vary:  # between the nodes, ρu is not quite that flux
                 leaving, entering, *_ = boundary_totals(problem, name)
                 missing = self.current[name].mass_flow / problem.domain.copies - (entering - leaving)
-                problem.velocity[nodes] = velocity * (1 + free * own / (own - missing) - free)
+                problem.velocity[nodes] += missing * unit / density
 
 
 def boundary_totals(problem: Discretisation, name: str) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from femflow.errors import ConvergenceError
 from femflow.geometry.families.family import MeshFamily, RectangleFamily
 from femflow.geometry.families.straight import StraightMeshes
 from femflow.geometry.families.swept import SweptMeshes
@@ -61,6 +62,15 @@ class FiniteElements(Method):
         from femflow.solvers.finite_element.unstructured import UnstructuredNumerics
 
         return UnstructuredNumerics()
+
+    def may_be_too_coarse(self, error: ConvergenceError, first: bool) -> bool:
+        """A cavity's coarsest meshes know nothing of its boundary layers."""
+        return isinstance(self.family, RectangleFamily) and not isinstance(self.family, StraightMeshes)
+
+    def cannot_check(self, problem: FlowProblem) -> str | None:
+        if problem.recipe.unsteady and (problem.numerics.direct or self.family.case.solver.stability == "on"):
+            return None
+        return 'it needs a factorisation, which is slow on this mesh; solver.stability = "on" asks for it'
 
     def has_tangents(self, problem: FlowProblem) -> bool:
         return problem.numerics.direct

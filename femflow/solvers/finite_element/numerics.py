@@ -52,6 +52,10 @@ class Numerics[P](ABC):
     def scheme(self, conditions: Conditions) -> Scheme:
         """The stabilisation."""
 
+    def unsteady(self, conditions: Conditions) -> bool:
+        """Whether the forms need their derivatives by time: for a run in time, a check of stability or pseudo-time."""
+        return True
+
     def attach(self, problem: P) -> None:
         """Called once, when the problem has its spaces and its constraints."""
         self.problem = problem

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from mpi4py import MPI  # noqa: F401
 
 import numpy as np
+from dolfinx import fem
 
 from femflow.arrays import Array
 from femflow.errors import ConvergenceError
@@ -26,6 +27,8 @@ from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.finite_element.bodies import FluidBodies
 from femflow.solvers.finite_element.inflows import Inflows
 from femflow.solvers.finite_element.numerics import Numerics
+from femflow.solvers.finite_element.pseudo_time import approach_steady_state
+from femflow.solvers.finite_element.rates import typical_rate
 from femflow.solvers.finite_element.resuming import SavedState
 from femflow.solvers.finite_element.wall_checks import require_usable_walls
 
@@ -38,7 +41,13 @@ class FlowProblem(Discretisation):
 
     def __init__(self, domain: Domain, conditions: Conditions, numerics: Numerics[FlowProblem]) -> None:
         bodies = FluidBodies(domain, conditions, numerics.connected)
-        super().__init__(domain, bodies.completed(conditions), numerics.scheme(conditions), numerics.degree)
+        super().__init__(
+            domain,
+            bodies.completed(conditions),
+            numerics.scheme(conditions),
+            numerics.degree,
+            numerics.unsteady(conditions),
+        )
         self.numerics, self.bodies = numerics, bodies
         bodies.attach(self)
         numerics.attach(self)
@@ -47,10 +56,13 @@ class FlowProblem(Discretisation):
         self._saved: SavedState | None = None
         #: The share of the nonlinear terms that the present state belongs to.
         self._reached = 1.0
+        #: Whether Newton's method alone found the last solution, so that it is the one nearest to the first guess.
+        self.kept_branch = True
         self.load(conditions)
 
     def accepts(self, conditions: Conditions) -> bool:
-        return super().accepts(self.bodies.completed(conditions))
+        alike = self.numerics.unsteady(conditions) == self.recipe.unsteady
+        return alike and super().accepts(self.bodies.completed(conditions))
 
     def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
         return self.inflows.at(conditions)
@@ -138,44 +150,73 @@ class FlowProblem(Discretisation):
     @property
     def systems(self) -> list[BlockSystem]:
         """What is solved, in turn. Where the temperature cannot act on the flow, the flow comes first."""
-        return [self.system(names) for names in self.coupled_groups()]
+        return [self.system(names) for names in self.coupled_groups() if "u" not in names or not self._at_rest]
+
+    @property
+    def _at_rest(self) -> bool:
+        """Whether nothing moves the fluid."""
+        conditions = self.conditions
+        expands = conditions.case.time and conditions.properties_vary and self.bodies.can_expand
+        idle = not (conditions.driven or conditions.buoyant or "momentum" in conditions.extended or expands)
+        return idle and ("u", "p") in self.coupled_groups()
 
     def note_step(self, progress: str) -> None:
         """Tell of a long solve's progress, and save its state."""
-        if self.unknown_count > _LONG:
+        if self.unknown_count > _LONG and not self.time:
             log.info(progress)
         if self._saved:
-            self._saved.write(self._reached)
+            self._saved.write(self.state, self._reached)
 
     def solve(self) -> Measures:
         self.converge()
         if self._saved:
-            self._saved.write(1.0)
+            self._saved.write(self.state, 1.0)
         return self.numerics.measures()
 
     def converge(self) -> None:
-        """Newton's method from the present state and, where that fails, continuation from creeping flow."""
+        """Newton's method from the present state. Where that fails, continuation and steps in pseudo-time."""
         self.impose_all()
         self.require_finite_sources()
-        start, reached = self.state, self._reached
+        start, reached, self.kept_branch = self.state, self._reached, True
+        attempts = {"continuation": lambda: continuation(self, self._solve_at)} if self.numerics.may_start_again else {}
+        if self.recipe.unsteady and self.numerics.may_start_again:
+            # Without an inlet, continuation often follows a branch of solutions that ends, or that is unstable.
+            settling: dict[str, Callable[[], None]] = {"pseudo-time": self.settle}
+            attempts = attempts | settling if self.conditions.inlets else settling | attempts
         try:
             if reached == 1:
                 self._solve_at(1.0)
             else:
                 continuation(self, lambda share: self._solve_at(1 - (1 - reached) * (1 - share)))
         except ConvergenceError as error:
-            if not self.numerics.may_start_again:
-                raise
-            log.info(f"Switching to continuation: {error}")
-            self.state = start
-            continuation(self, self._solve_at)
+            self._fall_back(start, error, attempts)
         self.bodies.level_pressure()
         self.update_properties()
+
+    def _fall_back(self, start: Array, error: ConvergenceError, attempts: dict[str, Callable[[], None]]) -> None:
+        errors, self.kept_branch = {"": error}, False
+        for name, attempt in attempts.items():
+            log.info(f"Switching to {name}: {[*errors.values()][-1]}")
+            self.state = start
+            try:
+                return attempt()
+            except ConvergenceError as failure:
+                errors[name] = failure
+        raise errors.get("continuation", error) from None  # continuation tells best how far there is a solution
+
+    def settle(self, first_step: float | None = None) -> None:
+        """Follow the present state in pseudo-time to a steady flow. `first_step` is in seconds."""
+        self._reached = 1.0
+        self.set_strength(1.0)
+        approach_steady_state(self, self.systems, self.length, first_step or 0.5 / typical_rate(self, self.length))
+        self._solve_at(1.0)
 
     def impose_all(self) -> None:
         """Put in every value that the conditions fix."""
         if not self.conditions.thermal:
             self.T.values[:] = 0
+        if self._at_rest:
+            self.u.values[:], self.p.values[:] = 0, 0
         self.impose()
         self.update_properties()
 
@@ -188,12 +229,36 @@ class FlowProblem(Discretisation):
             newton(system, numerics.tolerance if strength == 1 else numerics.rough, numerics.most_jacobians)
             self.update_properties()
 
-    def solve_under(self, gravity: tuple[float, ...]) -> None:
-        """Solve with another gravity, for a first guess."""
-        own = self.conditions
-        self.load(replace(own, gravity=gravity))
-        self.converge()
-        self.load(own)
+    def move_to(self, time: float, rate: float, past: Mapping[str, Array]) -> None:
+        """Pose the step in time that ends at `time`. `set_past` explains the rest."""
+        conditions, self.time = self.conditions, time
+        self.set_past(rate, past, expanding=conditions.properties_vary and self.bodies.can_expand)
+        self.set(time=time)
+        if any(conditions.formulas()) or any(callable(wall.velocity) for wall in conditions.walls.values()):
+            self.load(conditions)
+        self.impose_all()
+
+    def as_stored(self, state: Array) -> dict[str, Array]:
+        """Take on a state, with no condition imposed on it, and give what `stored` does."""
+        self.state = state
+        Discretisation.update_properties(self)
+        return self.stored()
+
+    def gains(self, unknown: str) -> list[float]:
+        """Of the heat or of a scalar: what the sources make and, in a run in time, what storage gives back."""
+        if not self.conditions.case.time:
+            return [self.released(unknown)]
+        return [
+            self.released(unknown),
+            -self.comm.allreduce(fem.assemble_scalar(self.form(weak_forms.storage, unknown))),
+        ]
+
+    def expansion(self) -> float:
+        """The mass that the fluid pushes out in a second, as its density falls."""
+        if not self.recipe.unsteady or not self.symbols["density_time_rate"].value:
+            return 0.0
+        fall = (self.nodal("past density") - self.nodal("density"))[: self.T.owned]
+        return float(self.symbols["time_rate"].value) * self.comm.allreduce(self.bodies.volumes() @ fall)
 
     def follow(self, conditions: Conditions, accuracy: float) -> dict[str, float]:
         """The overall quantities once the solution has followed slightly different conditions, with the last Jacobian.

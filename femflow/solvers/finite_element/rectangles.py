@@ -11,6 +11,7 @@ from femflow.results.measures import Measures
 from femflow.solvers.finite_element.numerics import Inlet, Numerics
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.reading import measure
+from femflow.solvers.finite_element.stabilisation import FittedCells
 from femflow.solvers.finite_element.start import start_buoyant
 from femflow.solvers.weak_forms import Scheme
 
@@ -25,10 +26,12 @@ class RectangleNumerics(Numerics[FlowProblem]):
         self._lines = x, y
 
     def scheme(self, conditions: Conditions) -> Scheme:
-        return Scheme()
+        return FittedCells()
 
     def attach(self, problem: FlowProblem) -> None:
         super().attach(problem)
+        geometry = problem.domain.mesh.geometry
+        problem.nodal("cell_length")[:] = np.ptp(geometry.x[geometry.dofmaps[0]], axis=1).max(axis=1)
         (x, y), high, low = self._lines, self.degree, self.degree - 1
         self.nodes = Lattice(problem.comm, Line(x, high), Line(y, high), problem.points, problem.T.owned)
         points = problem.p.space.tabulate_dof_coordinates()

@@ -130,4 +130,5 @@ def _convection(writer: Writer) -> ufl.Form:
     (p, q), s = _arguments(writer), writer.state()
     inlets = [fixed.boundary for fixed in writer.model["u"].fixed if fixed.symbol is None]
     form = writer.over(s.strength * s.density * ufl.dot(s.velocity, writer.gradient(p)) * q)
+    form += writer.over(writer.symbols["time_rate"] * s.density * p * q)
     return sum((writer.along(-s.strength * s.density * s.outward_speed * p * q, inlet) for inlet in inlets), form)

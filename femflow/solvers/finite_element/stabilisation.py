@@ -20,7 +20,7 @@ from femflow.solvers.algebra.blocks import Unknown
 from femflow.solvers.weak_forms import Scheme, Writer
 
 #: The grad-div diffusivity over a typical speed and a length: a long cell's, and the distance between nodes.
-_LONG_CELL_PENALTY, _PENALTY = 3.0, 0.3
+_LONG_CELL_PENALTY, _FITTED_PENALTY, _PENALTY = 3.0, 1.0, 0.3
 
 
 def grad_div(writer: Writer, s: State, diffusivity: Expr) -> ufl.Form:
@@ -51,6 +51,20 @@ class LongCells(Scheme):
         if equation.unknown == "u":
             s = writer.state(equation, linearised)
             yield grad_div(writer, s, _LONG_CELL_PENALTY * s.speed * writer.symbols["cell_length"])
+
+
+@dataclass(frozen=True)
+class FittedCells(LongCells):
+    """For a closed geometry, whose speed is not known beforehand, so grad-div follows the local one.
+
+    Without it a coarse mesh's error in the mass balance acts as a source of heat, and makes up flows that grow.
+    """
+
+    def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterable[ufl.Form]:
+        if equation.unknown == "u":
+            s = writer.state(equation, linearised)
+            speed = ufl.sqrt(dot(s.velocity, s.velocity) + s.speed**2)
+            yield grad_div(writer, s, _FITTED_PENALTY * speed * writer.symbols["cell_length"])
 
 
 @dataclass(frozen=True)
@@ -98,11 +112,13 @@ def _time_scale(u: Expr, diffusivity: Expr, metric: Expr) -> Expr:
 
 
 def _strong_residual(writer: Writer, equation: Equation, s: State) -> Expr:
-    """ρ(u·∇)φ + ∇·(the fluxes) − the sources, in the fluid."""
+    """ρ ∂φ/∂t + ρ(u·∇)φ + ∇·(the fluxes) − the sources, in the fluid."""
     residual, frame = writer.advection(s), writer.frame
     if (flux := writer.total(equation.of_kind(Kind.FLUX), replace(s, velocity=writer.carrier))) is not None:
         vector = len(flux.ufl_shape) > 1
         residual += frame.tensor_divergence(flux, len(s.velocity)) if vector else frame.divergence(flux)
+    if (change := writer.change(equation, s)) is not None:
+        residual += change
     source = writer.total(equation.of_kind(Kind.SOURCE), s)
     return residual if source is None else residual - source
 

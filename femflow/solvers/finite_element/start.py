@@ -8,18 +8,19 @@ from mpi4py import MPI
 
 import numpy as np
 
+from femflow.arrays import Array
 from femflow.errors import ConvergenceError
-from femflow.geometry.grading import significant
 from femflow.solvers import weak_forms
 from femflow.solvers.algebra.blocks import BlockSystem, Hooks
 from femflow.solvers.algebra.kernels import Kernels
 from femflow.solvers.algebra.newton import System
 from femflow.solvers.finite_element.problem import FlowProblem
-from femflow.solvers.finite_element.totals import through_walls
+from femflow.solvers.finite_element.rates import field_span, volume_shares
 
 #: Newton's method takes over when the velocity changes by less than this share.
 _NEAR, _MOST_STEPS = 0.1, 15
-_TILTS = np.radians([80, 60, 40, 20, 8])
+#: The disturbance of a top-heavy fluid, as a share of its span of temperatures.
+_TILT, _CORRELATED = 0.02, 0.1
 
 
 def start_driven(problem: FlowProblem) -> None:
@@ -40,19 +41,51 @@ def start_driven(problem: FlowProblem) -> None:
 
 
 def start_buoyant(problem: FlowProblem) -> None:
-    """Conduction alone. Heated from below, rest is a solution too, but an unstable one: tilting starts a roll."""
-    assert problem.conditions.gravity is not None
-    x, y, _ = gravity = problem.conditions.gravity
-    problem.solve_under((0.0, 0.0, 0.0))
-    heat = through_walls(problem, "T")
-    if not heat:
-        return
-    outward = problem.comm.allreduce(
-        problem.normal_shares(max(heat, key=lambda name: significant(heat[name]))).sum(axis=0)
-    )
-    if outward @ gravity[:2] > 0.99 * np.linalg.norm(outward) * np.linalg.norm(gravity):
-        for cosine, sine in zip(np.cos(_TILTS), np.sin(_TILTS), strict=True):
-            problem.solve_under((cosine * x - sine * y, sine * x + cosine * y, 0.0))
+    """Conduction alone. Where that puts heavy fluid above light, the flow is followed from there as it sets in.
+
+    Rest, or a roll that turns the wrong way, solves the equations too, and Newton's method would find those.
+    """
+    problem.impose_all()
+    try:
+        problem.set_strength(0.0)
+        _step(problem.system(("T",)))
+        problem.set_strength(1.0)
+        if _top_heavy(problem):
+            conduction = problem.state
+            problem.T.values[:] += _TILT * _sideways(problem) * ~problem.T.fixed
+            try:
+                problem.settle()
+            except ConvergenceError:
+                problem.state = conduction
+    finally:
+        problem.set_strength(1.0)
+
+
+def _top_heavy(problem: FlowProblem) -> bool:
+    """Whether the density and the height are correlated."""
+    shares, owned = volume_shares(problem), problem.T.owned
+    pairs = np.array([problem.nodal("buoyant_density"), -problem.points @ np.array(problem.conditions.gravity)])[
+        :, :owned
+    ]
+    pairs -= problem.comm.allreduce(pairs @ shares)[:, None]
+    products = problem.comm.allreduce(pairs * shares @ pairs.T)
+    return bool(products[0, 1] > _CORRELATED * np.sqrt(products[0, 0] * products[1, 1]))
+
+
+def _sideways(problem: FlowProblem) -> Array:
+    """A temperature that grows across gravity, by the temperature's own span over the fluid's width.
+
+    It is as if the geometry leaned a little further the way that it does, so it favours the roll that would occur.
+    """
+    gravity, shares, owned = np.array(problem.conditions.gravity), volume_shares(problem), problem.T.owned
+    points = problem.points - problem.comm.allreduce(shares @ problem.points[:owned])
+    level = points - np.outer(points @ gravity, gravity) / (gravity @ gravity)
+    lean = problem.comm.allreduce(shares * problem.T.values[:owned] @ level[:owned])
+    span = field_span(problem, "T")
+    if np.linalg.norm(lean) < 1e-6 * span * problem.length:
+        lean = np.array([1.0, 0.61, 0.37])
+    across = level @ lean
+    return span * across / (2 * problem.comm.allreduce(np.abs(across).max(initial=0.0), MPI.MAX))
 
 
 def _flow(problem: FlowProblem) -> None:

@@ -39,6 +39,11 @@ class StraightNumerics(RectangleNumerics):
     def scheme(self, conditions: Conditions) -> Scheme:
         return LongCells()
 
+    def unsteady(self, conditions: Conditions) -> bool:
+        """Forced flow along still walls never turns back."""
+        case, stirred = conditions.case, conditions.gravity or conditions.extended or conditions.walls["wall"].moves
+        return bool(case.time or case.solver.stability == "on" or stirred)
+
     def attach(self, problem: FlowProblem) -> None:
         super().attach(problem)
         geometry, across, (below, above) = problem.domain.mesh.geometry, self.nodes.y, self._solid_rows

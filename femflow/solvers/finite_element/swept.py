@@ -60,6 +60,9 @@ class SweptNumerics(Numerics[FlowProblem]):
     def scheme(self, conditions: Conditions) -> Scheme:
         return SweptScheme(conditions.outlets["outlet"].stated)
 
+    def unsteady(self, conditions: Conditions) -> bool:
+        return bool(conditions.case.time or conditions.case.solver.stability == "on")
+
     def attach(self, problem: FlowProblem) -> None:
         super().attach(problem)
         size = len(self._planes), len(self.section.arrays.points)
@@ -124,6 +127,9 @@ class SweptNumerics(Numerics[FlowProblem]):
         inlet, wall = conditions.inlets["inlet"], conditions.walls["wall"]
         changes: dict[str, Any] = {
             "solver.petsc": {},
+            "time": None,
+            "initial": None,
+            "solver.stability": "auto",
             "solver.tolerance": 0.01,
             "report.sensitivities": (),
             "report.integrals": (),
@@ -182,7 +188,7 @@ class SweptNumerics(Numerics[FlowProblem]):
         raise ConvergenceError("Newton's steps stayed large")
 
     def linear_solver(self, names: tuple[str, ...], matrix: Any, overrides: dict[str, Any]) -> linear.LinearSolver:
-        if "pc_type" in overrides:
+        if "pc_type" in overrides or self.problem.time:  # one factorisation serves many steps
             return super().linear_solver(names, matrix, overrides)
         mine = np.hstack([self._places(name) for name in names])
         plane, point, field, scale, mode = np.hstack(self.problem.comm.allgather(mine))

@@ -66,7 +66,7 @@ def cut(
         flows = {side: problem.comm.allreduce(problem.inflow_terms(name, side).sum()) for side in ("inlet", "outlet")}
         flux_in = line.density(wall) / section.perimeter
         return Carried(
-            cubic(nodal(own.values)), through / mass_flow, flux_in, flows | {"wall": wall.sum()}, problem.released(name)
+            cubic(nodal(own.values)), through / mass_flow, flux_in, flows | {"wall": wall.sum()}, problem.gains(name)
         )
 
     leaving = rule.integral(np.maximum(flux[-1], 0))
@@ -90,6 +90,7 @@ def cut(
         warnings=backflow_warning(
             "outlet", problem.conditions.outlets["outlet"], leaving - mass_flow[-1], leaving, 1e-3
         ),
+        released_mass=problem.expansion(),
         integrals=problem.integrals(),
         cell_ends=ends,
     )

@@ -18,7 +18,7 @@ from femflow.arrays import Array
 from femflow.results.fields import Fields
 from femflow.results.measures import Measures
 from femflow.results.own_physics import add_integrals, add_scalar
-from femflow.results.totals import FORCES, backflow_warning, balances
+from femflow.results.totals import FORCES, add_balances, backflow_warning
 from femflow.solvers import weak_forms
 from femflow.solvers.finite_element.inflows import boundary_totals
 from femflow.solvers.finite_element.problem import FlowProblem
@@ -48,11 +48,12 @@ def add_totals(problem: FlowProblem, measures: Measures) -> None:
             measures.warnings += backflow_warning(name, conditions.outlets[name], entering, leaving, 1e-6)
         measures.boundaries[name] = values
     measures.planar = problem.dim == 2 and not domain.frame.revolved
-    measures.balance = balances(measures.boundaries, copies * problem.released("T"))
+    heat = [copies * gain for gain in problem.gains("T")]
+    add_balances(measures, measures.boundaries, heat, copies * problem.expansion())
     for name in problem.model.scalars:
         through = {boundary: copies * flows[name].get(boundary, 0.0) for boundary in names}
         size = problem.comm.allreduce(np.abs(problem.unknowns[name].values).max(initial=0.0), MPI.MAX)
-        add_scalar(measures, conditions, name, through, copies * problem.released(name), size)
+        add_scalar(measures, conditions, name, through, [copies * gain for gain in problem.gains(name)], size)
     add_integrals(measures, conditions, {name: copies * both for name, both in problem.integrals().items()})
     measures.coolant_ranges = ranges = _temperature_ranges(problem)
     measures.temperature_range = min(low for low, _ in ranges), max(high for _, high in ranges)

@@ -25,7 +25,7 @@ from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.reading import measure
 from femflow.solvers.finite_element.schur import PressureSchur
 from femflow.solvers.finite_element.stabilisation import StreamlineUpwinding, mass_error_slope
-from femflow.solvers.finite_element.start import start_driven
+from femflow.solvers.finite_element.start import start_buoyant, start_driven
 from femflow.solvers.weak_forms import Scheme
 
 #: Each further digit costs a Krylov solver as much as the first.
@@ -72,6 +72,8 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
         if coarser is None:
             if problem.conditions.driven:
                 start_driven(problem)
+            elif problem.conditions.buoyant:
+                start_buoyant(problem)
             return
         reach = problem.comm.allreduce(coarser.nodal("spacing").max(initial=0), MPI.MAX)
         for name, unknown in problem.unknowns.items():

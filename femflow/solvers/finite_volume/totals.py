@@ -11,7 +11,7 @@ from femflow.geometry.graph import Graph, Patch, dot, length
 from femflow.physics.turbulence.wall_functions import HIGHEST_Y_PLUS, LOWEST_PRANDTL, SUBLAYER_EDGE
 from femflow.results.fields import Fields
 from femflow.results.measures import Measures
-from femflow.results.totals import balances
+from femflow.results.totals import add_balances
 from femflow.solvers.finite_volume.courant import MOST_CAUTION
 from femflow.solvers.finite_volume.problem import Problem
 
@@ -31,7 +31,7 @@ def add_totals(problem: Problem, measures: Measures) -> None:
     released = graph.total(problem.energy.friction(state)) + (solid.graph.total(solid.source) if solid else 0.0)
     measures.interfaces = problem.bodies.interfaces
     outer = {name: values for name, values in measures.boundaries.items() if name not in measures.interfaces}
-    measures.balance = balances(outer, domain.copies * released)
+    add_balances(measures, outer, [domain.copies * released])
     temperatures = np.concatenate([state.temperature, problem.wall_heat.temperature])
     low, high = problem.temperature_bounds
     extremes = np.clip([-graph.largest(-temperatures), graph.largest(temperatures)], low, high)

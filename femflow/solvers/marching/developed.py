@@ -132,7 +132,7 @@ def _series(section: Section, final_enthalpy: float | None) -> SectionSeries:
         velocity=np.multiply.outer(even, section.velocity),
         pressure=np.outer(even, section.pressure()),
         mass_flow=mass_flow * even,
-        carried={"T": Carried(rise, bulk, heat / section.perimeter, flows, section.released("T") * length)},
+        carried={"T": Carried(rise, bulk, heat / section.perimeter, flows, [section.released("T") * length])},
         mean_pressure=mean_pressure,
         head=-weight * length,
         wall_shear=force[0] / section.perimeter * even,

@@ -18,8 +18,8 @@ from femflow.physics.model import Kind
 from femflow.physics.terms.buoyancy import buoyancy
 from femflow.physics.terms.heat import viscous_heating
 from femflow.solvers.algebra.newton import newton
+from femflow.solvers.algebra.polynomials import accumulated, lagrange
 from femflow.solvers.marching.developed import develop_flow
-from femflow.solvers.marching.polynomials import accumulated, lagrange
 from femflow.solvers.marching.section import Section
 from femflow.solvers.marching.series import Carried, SectionSeries
 from femflow.solvers.marching.system import SectionSystem
@@ -270,7 +270,7 @@ def _series(section: Section, steps: AxialSteps, slices: list[_Slice]) -> Sectio
             np.append(np.nan, gains[1:, 0] / section.perimeter),
         )
         return Carried(
-            values, through / mass_flow, flux, {"inlet": through[0], "outlet": -through[-1], "wall": wall}, released
+            values, through / mass_flow, flux, {"inlet": through[0], "outlet": -through[-1], "wall": wall}, [released]
         )
 
     return SectionSeries(

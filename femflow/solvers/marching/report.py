@@ -21,7 +21,7 @@ from femflow.results.passage import (
     measure_passage,
     nusselt_factor,
 )
-from femflow.results.totals import FORCES, balances
+from femflow.results.totals import FORCES, add_balances
 from femflow.solvers.marching.series import SectionSeries
 
 #: Every mesh reports its profile at the same positions: this many in a unit of the axial coordinate.
@@ -41,11 +41,18 @@ def measure(series: SectionSeries, steps: AxialSteps, inflow: Inflow) -> Measure
         boundaries=_boundaries(series, passage, span), temperature_range=span, warnings=list(series.warnings)
     )
     measures.planar, measures.cells, measures.unknowns = isinstance(flow.shape, Plates), series.cells, series.unknowns
-    measures.balance = balances(measures.boundaries, heat.released / flow.share)
+    add_balances(measures, measures.boundaries, np.divide(heat.released, flow.share).tolist(), series.released_mass)
     for name in series.section.model.scalars:
         own = series.carried[name]
         flows = {boundary: value / flow.share for boundary, value in own.flows.items()}
-        add_scalar(measures, flow.conditions, name, flows, own.released / flow.share, float(np.abs(own.values).max()))
+        add_scalar(
+            measures,
+            flow.conditions,
+            name,
+            flows,
+            np.divide(own.released, flow.share).tolist(),
+            float(np.abs(own.values).max()),
+        )
     add_integrals(measures, flow.conditions, {name: both / flow.share for name, both in series.integrals.items()})
     measures.driving_pressures["inlet"] = profile.pressure[0] + series.head
     measure_passage(flow, inflow, passage, measures)

@@ -9,7 +9,7 @@ import numpy as np
 
 from femflow.arrays import Array
 from femflow.geometry.lattice import Sampler
-from femflow.solvers.marching.polynomials import lagrange
+from femflow.solvers.algebra.polynomials import lagrange
 from femflow.solvers.marching.section import Section
 
 
@@ -23,9 +23,9 @@ class Carried:
     bulk: Array
     #: Into the fluid: the perimeter's mean, which is NaN at an inlet where it is infinite.
     wall_flux: Array
-    #: What enters through each boundary, and what the sources make.
+    #: What enters through each boundary; and what the sources make, and in a run in time what storage gives back.
     flows: dict[str, float]
-    released: float
+    released: list[float]
 
 
 @dataclass
@@ -59,6 +59,8 @@ class SectionSeries:
     #: Developed flow has one heat transfer coefficient, however small the temperature difference has become.
     coefficient: float | None = None
     developed: bool = False
+    #: In a run in time, what the fluid's expansion pushes out.
+    released_mass: float = 0.0
     #: Up to this distance the boundary layer is thinner than the cells, and values on the wall mean nothing.
     unresolved: float = 0.0
     warnings: list[str] = field(default_factory=list)
