@@ -29,6 +29,11 @@ def compare(case: Case, *, other_models: bool = True, comm: MPI.Comm | None = No
     each conductivity and viscosity model that holds for these particles, and with the extreme pairs of them.
     """
     require_case(case)
+    if case.time:
+        raise Fault(
+            "time",
+            'compare matches steady flows; remove [time], or sweep "fluid.particles.volume_fraction" from 0 instead',
+        )
     if not case.coolant.present:
         raise Fault("fluid.particles", "there are no particles to compare; add them, with a fraction above 0")
     comm = MPI.COMM_WORLD if comm is None else comm

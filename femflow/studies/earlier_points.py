@@ -1,7 +1,8 @@
 """The points that femflow 0.1.0 saved, for the cases in which its numbers are known to be right.
 
-Those are Newtonian liquids in laminar forced flow through a tube or between plates, without a solid wall. Its
-points of any other case are solved again: it missed files that a mesh includes, and has been corrected since.
+Those are Newtonian liquids in steady laminar forced flow through a tube or between plates, without a solid wall or a
+stability check. Its points of any other case are solved again: it missed files that a mesh includes, and has been
+corrected since.
 """
 
 from __future__ import annotations
@@ -47,6 +48,8 @@ def _still_right(case: Case) -> bool:
     return (
         plain
         and forced
+        and case.time is None
+        and case.solver.stability != "on"
         and not case.report.sensitivities
         and case.fluid.rheology is None
         and (case.fluid.base or "water").casefold() == "water"

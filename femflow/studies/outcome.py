@@ -58,6 +58,8 @@ def record_cells(record: Record) -> dict[str, float | None]:
     ):
         for name, quantities in record.boundaries.items():
             row |= cells(quantities, f"boundaries.{name}.")
+    if record.stability:
+        row |= {f"stability.{name}": float(record.stability[name]) for name in ("growth_rate", "frequency", "stable")}
     for key, quantities in record.sensitivities.items():
         row |= cells(quantities, f"sensitivities.{key}.")
     return row
