@@ -25,7 +25,7 @@ class Result(Record):
     _comm: MPI.Intracomm | None = None
 
     def save(self, folder: Path | str) -> None:
-        """Write result.json, profile.csv and fields.vtu. Under mpirun every rank of the solve must call it."""
+        """Write the files that `femflow run` writes. Under mpirun every rank of the solve must call it."""
         grid = self.fields.grid() if self.fields else None
         if self._comm is None:
             write_result(self, grid, Path(folder))
@@ -37,11 +37,14 @@ class Result(Record):
         field: str = "temperature",
         *,
         at: float | str | Iterable[float | str] = (),
+        time: float | str | None = None,
         beside: Result | None = None,
         screenshot: Path | str | None = None,
         window: bool | None = None,
     ) -> Figure | None:
         """Show a field as `femflow view` does, with sections `at` these positions and another result `beside` it.
+
+        A run in time is shown at its end, or at the saved time nearest to `time`, and the window plays it.
 
         A script opens a window. With a `screenshot` to write, in a notebook, without a display, or with
         `window=False`, the matplotlib figure is returned instead. Under mpirun every rank of the solve must call
@@ -55,7 +58,7 @@ class Result(Record):
         def draw() -> Figure | None:
             from femflow.view.show import plot
 
-            return plot(results, grids, field, at, screenshot, window)
+            return plot(results, grids, field, at, screenshot, window, time)
 
         comm = next((result._comm for result in results if result._comm is not None), None)
         return draw() if comm is None else on_root(comm, draw)

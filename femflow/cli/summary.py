@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from femflow.cli.output import print_quantities, print_table, with_error
 from femflow.cli.terminal import printable
+from femflow.view.statements import statements
 
 if TYPE_CHECKING:
     from femflow.results.record import Quantity, Record
@@ -31,6 +32,8 @@ def print_summary(result: Record) -> None:
         print(printable(f"Fluid: {result.fluid['description']}"))
         for inlet, fluid in result.fluid.get("inlets", {}).items():
             print(printable(f"Fluid from {inlet}: {fluid['description']}"))
+    for sentence in statements(result):
+        print(printable(sentence))
     print(f"Relative imbalance: {imbalances}")
     print(printable(f"Solver: {', '.join(facts)}"))
     estimated = any(quantity.error is not None for quantity in result.quantities.values())

@@ -30,10 +30,13 @@ _SLENDER, _DRAWN = 8.0, 4.0
 class Body:
     """A coil's points are (s, y, z) of its centre line here, and its vectors lie along T, N and B."""
 
-    def __init__(self, record: Record, grid: Grid | None, name: str = "") -> None:
+    def __init__(self, record: Record, grid: Grid | None, name: str = "", solid: AnyArray | None = None) -> None:
         if grid is None or not grid.values.keys() >= {"temperature", "velocity"}:
             raise InputError(f"{name or 'the result'} has no fields.vtu with a flow to draw; run the case again")
         self.record, self.name, self.shape = record, name, record.case["geometry"]
+        #: The time of these fields in seconds, and None in a steady result.
+        self.time: float | None = record.case.get("time", {}).get("end")
+        self._solid = solid
         self.kind, self.dim = self.shape["kind"], Element.of(grid).dim
         self.revolved = self.dim == 2 and (self.kind == "tube" or bool(self.shape.get("axisymmetric")))
         self.line = CentreLine.of(Coil.from_dict(self.shape)) if self.kind == "coil" else CentreLine()
@@ -49,6 +52,18 @@ class Body:
             if "void_fraction" in self.grid.values:
                 walls["wall_void_fraction"] = self.grid.values["void_fraction"]
             self.grid = replace(self.grid, values=self.grid.values | walls)
+
+    def frame(self, number: int) -> Body:
+        """This body at one of its run's saved times. It keeps its solids, which a fluid at rest would be taken for."""
+        assert self.record.series is not None
+        body = Body(self.record, self.record.series.grid(number), self.name, self.solid)
+        body.time = self.record.series.times[number]
+        return body
+
+    @property
+    def moment(self) -> str:
+        """The time in words, or nothing in a steady result."""
+        return "" if self.time is None else f"t = {self.time:.6g} s"
 
     def _wall_fields(self) -> dict[str, AnyArray]:
         """The fields on the walls. A turbulent run has saved its own."""
@@ -102,6 +117,8 @@ class Body:
     @cached_property
     def solid(self) -> AnyArray:
         """Which cells conduct only. The file does not say, but nothing moves in them."""
+        if self._solid is not None:
+            return self._solid
         if not (self.shape.get("wall_thickness") or self.record.case.get("solid")):
             return np.zeros(len(self.grid.cells), dtype=bool)
         return at_rest(self.grid)[self.grid.cells].all(axis=1)

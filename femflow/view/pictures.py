@@ -50,18 +50,19 @@ def picture(bodies: Sequence[Body], field: str, positions: Sequence[float] = ())
     """The bodies one above the other, or side by side where they are tall."""
     layouts = [(_wall_layout if field in WALL_FIELDS else _layout)(body, positions) for body in bodies]
     scale = _scale(field, bodies, layouts)
-    widths, heights = [part.width for part in layouts], [part.height + 0.3 * (len(bodies) > 1) for part in layouts]
+    titles = [", ".join(filter(None, [text(body.name) * (len(bodies) > 1), body.moment])) for body in bodies]
+    widths, heights = [part.width for part in layouts], [part.height + 0.3 * any(titles) for part in layouts]
     if max(widths) < _WIDTH:
         figure = Picture((sum(widths), max(heights)), layout="constrained")
         parts = figure.subfigures(1, len(bodies), squeeze=False, width_ratios=widths)
     else:
         figure = Picture((max(widths), sum(heights)), layout="constrained")
         parts = figure.subfigures(len(bodies), 1, squeeze=False, height_ratios=heights)
-    for part, body, layout in zip(parts.flat, bodies, layouts, strict=True):
+    for part, title, layout in zip(parts.flat, titles, layouts, strict=True):
         if coloured := layout.draw(part, scale):
             colour_bar(part, coloured, scale)
-        if len(bodies) > 1:
-            part.suptitle(text(body.name), fontsize="medium", fontweight="bold")
+        if title:
+            part.suptitle(title, fontsize="medium", fontweight="bold")
     return figure
 
 

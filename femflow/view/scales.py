@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from femflow.view.wall_fields import ON_WALL, WALL_FIELDS
 
 #: By the last word of a field's name.
 _COLOURS = {"temperature": "RdYlBu_r", "velocity": "viridis", "pressure": "cividis", "fraction": "Blues"}
+#: A disturbance of either sign: its scale is centred on zero, where it is white.
+_SIGNED = "mode_temperature"
 #: Extremes are left off the scale if they fill less than this share of the volume, and more than that of the range.
 _SPECK, _WASTE = 1e-4, 0.02
 #: Flux and shear are infinite all round a passage's inlet, so this share of its wall is left off too.
@@ -39,13 +41,15 @@ class Scale:
     @classmethod
     def between(cls, field: str, low: float, high: float, extend: str = "neither") -> Scale:
         """A uniform field gets a range around its value, so that its rounding noise is not drawn."""
+        if field == _SIGNED:
+            low, high = -max(-low, high), max(-low, high)
         if high - low > 1e-9 * max(abs(low), abs(high), 1e-9):
             return cls(field, low, high, extend)
         margin = 1e-3 * abs(low) or 1.0
         return cls(field, low - 0.95 * margin, low + 1.05 * margin)
 
     @classmethod
-    def of(cls, field: str, bodies: Sequence[Body]) -> Scale:
+    def of(cls, field: str, bodies: Iterable[Body]) -> Scale:
         """One scale for these bodies. The peak at a singular corner would take up most of it, and is left out."""
         least, low, high, most = np.transpose([_extremes(body, field) for body in bodies])
         least, low, high, most = least.min(), low.min(), high.max(), most.max()
@@ -59,7 +63,7 @@ class Scale:
 
     @property
     def colours(self) -> str:
-        return _COLOURS.get(self.field.rpartition("_")[2], "plasma")
+        return "RdBu_r" if self.field == _SIGNED else _COLOURS.get(self.field.rpartition("_")[2], "plasma")
 
     @property
     def on_wall(self) -> bool:
@@ -90,7 +94,7 @@ def magnitude(values: Array) -> Array:
 
 
 def fills_solids(field: str) -> bool:
-    return field == "temperature"
+    return field in ("temperature", _SIGNED)
 
 
 def _extremes(body: Body, field: str) -> list[float]:

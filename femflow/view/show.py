@@ -15,6 +15,7 @@ from femflow.view.body import Body
 from femflow.view.display import has_display, in_notebook
 from femflow.view.export import FORMATS, encoded
 from femflow.view.pictures import Picture, picture
+from femflow.view.playback import at_time, checked_time
 from femflow.view.scales import find_field
 
 type Positions = float | str | Iterable[float | str]
@@ -29,28 +30,34 @@ def plot(
     at: Positions,
     screenshot: Path | str | None,
     window: bool | None,
+    time: float | str | None = None,
 ) -> Picture | None:
     """`Result.plot`. A script on a cluster goes on without its window, since its solve may not be saved yet."""
     names = [
         f"{letter}: {record.case.get('title', '')}".rstrip(": ") for letter, record in zip("AB", records, strict=False)
     ]
-    bodies = [Body(*run) for run in zip(records, grids, names if len(records) > 1 else [""], strict=True)]
+    runs = zip(records, grids, names if len(records) > 1 else [""], strict=True)
+    bodies = [Body(record, grid, name) for record, grid, name in runs]
     if window is None:
         window = screenshot is None and not in_notebook()
     if window and not has_display():
         window = False
         log.warning('There is no display to open a window on; draw to a file with plot(screenshot="picture.png").')
-    figure = figure_of(bodies, field, at, screenshot) if screenshot is not None or not window else None
+    figure = figure_of(bodies, field, at, screenshot, time) if screenshot is not None or not window else None
     if window:
-        open_window(bodies, field, at)
+        open_window(bodies, field, at, time)
     return figure
 
 
-def figure_of(bodies: Sequence[Body], field: str, at: Positions, path: Path | str | None = None) -> Picture:
+def figure_of(
+    bodies: Sequence[Body], field: str, at: Positions, path: Path | str | None = None, time: float | str | None = None
+) -> Picture:
     """The picture of a field, which is also written to `path` in the format that its ending names."""
     kind = "png" if path is None else Path(path).suffix[1:].lower()
     if kind not in FORMATS:
         raise InputError(f"screenshot {path}: name a file that ends in .png, .pdf or .svg")
+    seconds = checked_time(time, bodies)
+    bodies = [at_time(body, seconds) for body in bodies]
     figure = picture(bodies, find_field(field, bodies), _positions(at, bodies))
     if path is not None:
         try:
@@ -60,11 +67,12 @@ def figure_of(bodies: Sequence[Body], field: str, at: Positions, path: Path | st
     return figure
 
 
-def open_window(bodies: Sequence[Body], field: str, at: Positions) -> None:
+def open_window(bodies: Sequence[Body], field: str, at: Positions, time: float | str | None = None) -> None:
     """Show the bodies in a window, and return when the user closes it."""
     from femflow.view.session import Session
 
-    Session(bodies, find_field(field, bodies), *_positions(at, bodies)[:1]).run()
+    position = next(iter(_positions(at, bodies)), None)
+    Session(bodies, find_field(field, bodies), position, checked_time(time, bodies)).run()
 
 
 def _positions(at: Positions, bodies: Sequence[Body]) -> list[float]:

@@ -26,13 +26,18 @@ class Stage:
     """Draws what the session's state says. Parts are kept, so that a layer comes back at once."""
 
     def __init__(self, plotter: pv.Plotter, column: int, body: Body) -> None:
-        self.plotter, self.column, self.body = plotter, column, body
-        self._parts = {revolved: Parts(body, revolved) for revolved in (False, True)}
+        self.plotter, self.column = plotter, column
+        self.take(body)
         plotter.subplot(1, column)
         self.figure = Figure(layout="constrained")
         self._chart = pv.ChartMPL(self.figure, redraw_on_render=False)
         self._chart.border_color = "white"
         plotter.add_chart(self._chart)
+
+    def take(self, body: Body) -> None:
+        """Draw this body from now on."""
+        self.body = body
+        self._parts = {revolved: Parts(body, revolved) for revolved in (False, True)}
 
     def _enter(self, layers: Set[str]) -> tuple[Scene, Parts]:
         self.plotter.subplot(0, self.column)
@@ -52,6 +57,7 @@ class Stage:
         glass: dict[str, Any] = {"color": INK, "line_width": 1.5} if parts.flat else {"color": GLASS, "opacity": 0.15}
         scene.add("outline", parts.skin if parts.flat or "wall map" not in layers else nothing, **glass)
         notes = ["".join(filter(str.isprintable, self.body.name)).replace("$", r"\$")[-60:]]
+        notes += [self.body.moment] * bool(self.body.moment)
         notes += [f"stretched {scene.factors.max():g} times across"] * bool(scene.factors.max() > 1)
         notes.append(scene.add_void(parts, "void surfaces" in layers))
         self.plotter.add_text("\n".join(notes).strip(), position="upper_left", font_size=8, name="notes", render=False)

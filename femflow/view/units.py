@@ -7,6 +7,8 @@ from femflow.results.measures import unit_of
 _FIELD_UNITS = {
     "velocity": "m/s",
     "secondary_velocity": "m/s",
+    "mode_velocity": "",  # a disturbance has no size of its own
+    "mode_temperature": "",
     "wall_superheat": "K",
     "k": "m^2/s^2",
     "epsilon": "m^2/s^3",

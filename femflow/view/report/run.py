@@ -9,9 +9,11 @@ from femflow.results.record import Quantity, Record
 from femflow.view.body import PASSAGES, Body
 from femflow.view.pictures import picture
 from femflow.view.report.content import Cell, Chapter, Chart, Report, Shown, Table
+from femflow.view.report.history_charts import against_time
 from femflow.view.report.inputs import inputs_chapter, saved_sources, sources_chapter
 from femflow.view.report.run_charts import against_correlations, along_the_passage
 from femflow.view.saved_case import SavedCase
+from femflow.view.statements import statements
 from femflow.view.units import labelled, spoken, typeset
 
 #: The quantities that a grid study usually shows.
@@ -24,7 +26,8 @@ def run_report(record: Record) -> Report:
     facts = [f"{name} {value}" for name, value in record.solver.items() if name in ("method", "unknowns", "ranks")]
     versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
     chapters = [
-        Chapter("Results", list(_results(record, saved))),
+        Chapter("Results", [*statements(record), *_results(record, saved)]),
+        Chapter("History", list(against_time(record, saved.own_quantities))),
         Chapter("Along the passage", list(along_the_passage(record, saved))),
         Chapter("Correlations", _correlations(record)),
         Chapter("Fields", list(_fields(record, saved.scalars))),
@@ -42,7 +45,12 @@ def run_report(record: Record) -> Report:
 
 def _results(record: Record, saved: SavedCase) -> Iterator[Table]:
     rows = [(spoken(name), name, value, typeset(value.unit)) for name, value in record.quantities.items()]
-    yield Table("results", f"The whole run. {_ERRORS}", ["quantity", "name", "value", "unit"], rows)
+    yield Table(
+        "results",
+        f"The whole {'geometry' if 'time' in record.case else 'run'}. {_ERRORS}",
+        ["quantity", "name", "value", "unit"],
+        rows,
+    )
     if record.definitions:
         differences = [(spoken(name), name, words) for name, words in record.definitions.items()]
         caption = "The temperature difference that each overall Nusselt number is on."
@@ -107,6 +115,9 @@ def _fields(record: Record, scalars: Sequence[str]) -> Iterator[Chart]:
         captions["wall_temperature"] = "The temperature of the wetted walls."
     captions["wall_void_fraction"] = "The void fraction beside the walls."
     captions["wall_superheat"] = "The wall's superheat where it boils."
+    if record.stability and not record.stability["stable"]:
+        captions["mode_temperature"] = "The temperature of the disturbance that grows, at one phase."
+        captions["mode_velocity"] = "The speed of the disturbance that grows, at one phase."
     for field, caption in captions.items():
         if field in body.fields:
             yield Chart(
