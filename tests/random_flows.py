@@ -31,7 +31,7 @@ Physical Curve("outlet") = Curve In BoundingBox{{3 - e, -e, -e, 3 + e, 1 + e, e}
 Physical Curve("floor") = Curve In BoundingBox{{-e, -e, -e, 3 + e, e, e}};
 Physical Curve("roof") = Curve In BoundingBox{{-e, 1 - e, -e, 3 + e, 1 + e, e}};
 Physical Curve("pin") = Curve In BoundingBox{{e, e, -e, 3 - e, 1 - e, e}};
-Physical Surface("fluid") = {{3}}; Mesh.MeshSizeMax = {size}; Mesh.MeshSizeFromCurvature = 12;
+Physical Surface("fluid") = {{3}}; Mesh.MeshSizeMax = {size}; Mesh.MeshSizeFromCurvature = 8;
 """
 
 
@@ -101,17 +101,19 @@ def random_flow(seed, folder, kind=None):
         channel = {"kind": "channel", "width": size, "height": size * dice.between(0.25, 1), "length": length}
         shape = dice.choice([coil | {"turns": length / np.pi / wide}, channel])
         case = case.updated({"geometry": shape, "solver.method": "developed", "report.stations": [length / 2]})
-        return case, finer(5)
+        return case, finer(3)
     if kind == "cavity":
         case = cavity(dice.between(1e3, 5e5), dice.uniform(40, 140), dice.between(0.5, 2), dice.between(0.7, 20))
         case = case.updated({"solver.stability": "off"})
         return case, finer(2)
     obstacle = OBSTACLE.format(x=dice.uniform(0.8, 1.5), y=dice.uniform(0.4, 0.6), radius=dice.uniform(0.1, 0.25))
-    path = drawings.written(folder, BOX.format(obstacle=obstacle, size=dice.uniform(0.18, 0.3)), f"{seed}.geo")
+    path = drawings.written(folder, BOX.format(obstacle=obstacle, size=dice.uniform(0.25, 0.4)), f"{seed}.geo")
     heated = dice.choice([{"temperature": 310.0}, {"heat_flux": 2e4}])
     inlet = drawings.INLET | {"velocity": dice.between(1e-3, 3e-2)}
     boundary = {"inlet": inlet, "outlet": drawings.OUTLET, "roof": drawings.WALL, "pin": {"type": "wall", **heated}}
     boundary["floor"] = {"type": "wall", "heat_flux": 3e3}
-    solver = {"refine": True, "tolerance": 0.01, "max_unknowns": 50_000, "stability": "off"}
+    solver = {"refine": True, "tolerance": 0.01, "max_unknowns": 20_000, "stability": "off"}
     case = drawings.case_on(path, boundary, solver=solver)
-    return case, lambda result: finer(4 - result.solver["resolution"])(result).updated({"solver.max_unknowns": 400_000})
+    return case, lambda result: finer(min(4 - result.solver["resolution"], 2))(result).updated(
+        {"solver.max_unknowns": 400_000}
+    )

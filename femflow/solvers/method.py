@@ -53,6 +53,8 @@ class Method(ABC):
     keeps_last_converged = False
     #: Where refinement stops unless the case sets `solver.max_unknowns`, if that is below the key's default.
     usual_limit: int | None = None
+    #: About the memory that a solve takes.
+    bytes_per_unknown = 100.0
     #: How closely a flow rate that depends on the solution is iterated, relative to itself.
     flow_rate_accuracy = 1e-8
 

@@ -42,6 +42,10 @@ def refine(method: Method, solve: Callable[[int], Measures], first: int | None =
     for attempts_left in (3, 2, 1, 0):
         try:
             return ladder.climb(solve)
+        except MemoryError:
+            if not ladder.levels:
+                raise
+            return ladder.out_of_memory()
         except ConvergenceError as error:
             failed = ladder.first + len(ladder.levels)
             if ladder.levels and method.keeps_last_converged:
@@ -95,6 +99,10 @@ class _Ladder:
         )
         return self._solution()
 
+    def out_of_memory(self) -> Solution:
+        self._warn(f"{'' if self.errors else ' and no error is estimated'}: the next mesh did not fit in memory")
+        return self._solution()
+
     def _solution(self) -> Solution:
         return Solution(self.method.name, self.levels, self.errors, {"resolution": self.first + len(self.levels) - 1})
 
@@ -115,6 +123,8 @@ class _Ladder:
             return "a finer mesh would lower y+ again; set solver.tolerance yourself to go on"
         if not limit.allows(level + 1):
             return f"a finer mesh would pass {limit}{family.advice}"
+        if shortage := limit.memory_shortage(level + 1):
+            return f"a finer mesh would need {shortage}"
         if len(history) > 3 and history[-1] > 0.7 * min(history[:-3]):
             return "three finer meshes have not brought it down"
         if family.steep and level >= family.usual_level:

@@ -1,15 +1,38 @@
-"""`solver.max_unknowns`: which meshes of a family may be solved."""
+"""`solver.max_unknowns` and the memory: which meshes of a family may be solved."""
 
 from __future__ import annotations
+
+import contextlib
+import math
+import re
+import resource
+from pathlib import Path
 
 from femflow.errors import InputError
 from femflow.solvers.method import Method
 
 #: Past this level every mesh is over any limit, and the counts overflow.
 HIGHEST_LEVEL = 64
+_SURELY_FREE = 2e8
+
+
+def _free_memory(ranks: int) -> float:
+    """In bytes: what this machine has left, or less under `ulimit -v` or in a container."""
+    free = math.inf
+    with contextlib.suppress(OSError, TypeError):
+        free = 1024.0 * int(re.search(r"MemAvailable:\s*(\d+)", Path("/proc/meminfo").read_text())[1])  # type: ignore[index]
+    with contextlib.suppress(OSError, ValueError):
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        with contextlib.suppress(OSError):
+            limit -= int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        free = min(free, ranks * limit)
+    return free
 
 
 class SizeLimit:
+    """Of one method on one case."""
+
     def __init__(self, method: Method) -> None:
         self._method, self._family = method, method.family
         solver = method.family.case.solver
@@ -25,6 +48,14 @@ class SizeLimit:
 
     def allows(self, level: int) -> bool:
         return self._unknowns(level) <= self.most
+
+    def memory_shortage(self, level: int) -> str | None:
+        """What a level needs and what there is, if it would not fit. The system would kill such a run. Collective."""
+        needed, comm = self._unknowns(level) * self._method.bytes_per_unknown, self._family.comm
+        if needed < _SURELY_FREE:
+            return None
+        free = min(comm.allgather(_free_memory(comm.size)))
+        return f"about {needed / 1e9:.2g} GB of memory, and {free / 1e9:.2g} GB are free" if needed > free else None
 
     def finest(self, level: int) -> int:
         """The finest level that is allowed, from this one on."""

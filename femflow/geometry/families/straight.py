@@ -22,6 +22,8 @@ from femflow.geometry.slab import slab
 
 #: A longer table is taken as a smooth curve, and only its jumps get grid lines.
 _MOST_TABLE_LINES = 40
+#: More stations than this get no grid lines of their own, and are read between the others.
+_MOST_STATION_LINES = 16
 #: How much wider each block is than the one before, as a power of e, along the flow and across it.
 _GROWTH_ALONG, _GROWTH_ACROSS = 1.3, 2.3
 
@@ -41,7 +43,7 @@ class StraightMeshes(RectangleFamily):
 
     @property
     def key(self) -> Hashable:
-        return self.revolved, self.both_plates, self.along, self._across, self._wall
+        return self.revolved, self.both_plates, self.along, self._across, self._wall, self.case.report.stations
 
     def cell_count(self, level: int) -> int:
         rows = self._across.blocks + (self._wall.blocks if self._wall else 0)
@@ -73,7 +75,7 @@ def straight_domain(comm: MPI.Intracomm, x: Array, y: Array, solid_rows: tuple[i
 def _gradings(scales: Scales, half: float, thickness: float | None) -> tuple[Grading, Grading]:
     """Along the flow, and by the distance from the wall. They crowd as far as the thinnest layer that counts."""
     diameter, length, jumps, table = scales.diameter, scales.length, scales.jumps(), scales.wall_profile
-    marks, even = list(scales.stations), 1.0
+    marks, even = list(scales.stations) if len(scales.stations) <= _MOST_STATION_LINES else [], 1.0
     if table and len(table.position) <= _MOST_TABLE_LINES:
         marks += table.position
     elif table:

@@ -19,6 +19,7 @@ DIRECT: dict[str, Any] = {
     "pc_factor_mat_solver_type": "mumps",
     "mat_mumps_icntl_14": 100,  # room for the pivoting that a saddle point needs
 }
+_OUT_OF_MEMORY = 55
 _numbers = itertools.count()
 
 
@@ -47,6 +48,8 @@ class LinearSolver:
         else:
             self._first_solve()
         if (reason := self.ksp.getConvergedReason()) < 0:
+            if self.ksp.pc.getFailedReason() == PETSc.PC.FailedReason.FACTOR_OUTMEMORY:
+                raise MemoryError("the factorisation")
             names = {value: name for name, value in vars(PETSc.KSP.ConvergedReason).items() if name.isupper()}
             raise ConvergenceError(f"the linear solver failed ({names.get(reason, reason)})")
         return self._solution.array.copy()
@@ -61,6 +64,8 @@ class LinearSolver:
             self.ksp.solve(self._right, self._solution)
             require_used(table, self._overrides)
         except PETSc.Error as error:
+            if error.ierr == _OUT_OF_MEMORY:
+                raise MemoryError("the factorisation") from None
             if not self._overrides:
                 raise
             detail = str(error).strip().splitlines()[-1]

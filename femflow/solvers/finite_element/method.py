@@ -17,7 +17,7 @@ from femflow.solvers.method import Method
 class FiniteElements(Method):
     """The kind of a family's cells chooses the numerics. Each is imported when it is needed, to keep start-up short."""
 
-    name = "full"
+    name, bytes_per_unknown = "full", 8e3
 
     def __init__(self, family: MeshFamily) -> None:
         super().__init__(family)
@@ -26,7 +26,7 @@ class FiniteElements(Method):
             self.order, self.last_order, self.flow_rate_accuracy = 4.0, 2.25, 1e-5 * family.case.tolerance
         elif isinstance(family, SweptMeshes):
             self.order, self.last_order, self.flow_rate_accuracy = 3.0, 3.0, family.case.tolerance / 200
-            self.keeps_last_converged, self.usual_limit = True, 400_000  # about 6 GB
+            self.keeps_last_converged, self.usual_limit, self.bytes_per_unknown = True, 400_000, 15e3
         else:
             # Quadratic elements can converge at the fourth order. Corners, and meshes that only just resolve a
             # boundary layer, bring that down to about the first, and two meshes cannot tell which it is.

@@ -34,6 +34,9 @@ class StraightNumerics(RectangleNumerics):
         super().__init__(*family.lines(level))
         self._half, self._revolved, self._solid_rows = family.half_width, family.revolved, family.solid_rows(level)
         self._both_plates, self._profile = family.both_plates, family.along.lines(_PROFILE_DIVISIONS)
+        stations = np.minimum(family.case.report.stations, self._profile[-1])
+        apart = np.abs(stations[:, None] - self._profile).min(axis=1) > 1e-12 * self._profile[-1]
+        self._profile = np.union1d(self._profile, stations[apart])
         self._developed: Any = None
 
     def scheme(self, conditions: Conditions) -> Scheme:

@@ -28,7 +28,7 @@ _NEIGHBOURS = 4
 
 
 class FiniteVolumes(Method):
-    name = "rans"
+    name, bytes_per_unknown = "rans", 1e3
 
     def __init__(self, family: MeshFamily) -> None:
         super().__init__(family)
