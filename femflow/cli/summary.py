@@ -37,7 +37,8 @@ def print_summary(result: Record) -> None:
     print(f"Relative imbalance: {imbalances}")
     print(printable(f"Solver: {', '.join(facts)}"))
     estimated = any(quantity.error is not None for quantity in result.quantities.values())
-    print(printable("± is the estimated discretisation error." if estimated else "No error was estimated."))
+    marched = ", plus what a march leaves out" * (result.solver.get("method") == "march")
+    print(printable(f"± is the estimated discretisation error{marched}." if estimated else "No error was estimated."))
 
 
 def _plain_passage(result: Record) -> bool:

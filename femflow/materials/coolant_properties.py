@@ -33,12 +33,15 @@ def _of_temperature[F: Callable[..., Any]](method: F) -> F:
     @wraps(method)
     def evaluate(self: CoolantProperties, T: Scalar) -> Any:
         T = T if self.held_temperature is None else self.held_temperature
+        if isinstance(T, float) and (last := self.last_values.get(method.__name__)) and last[0] == T:
+            return last[1]
         with np.errstate(all="ignore"):
             if is_symbolic(T):
                 return method(self, T)
             if np.ndim(T):
                 return method(self, np.asarray(T, dtype=float))
-            return _plain(method(self, np.float64(T)))
+            self.last_values[method.__name__] = last = float(T), _plain(method(self, np.float64(T)))
+        return last[1]
 
     return evaluate  # type: ignore[return-value]
 
@@ -58,6 +61,11 @@ class CoolantProperties:
     consistency: Curve | None = None
     heat_capacity_rule: str = "mass"
     held_temperature: float | None = None
+
+    @cached_property
+    def last_values(self) -> dict[str, tuple[float, Any]]:
+        """By property: the last single temperature asked for, and the value. A solve asks for one again and again."""
+        return {}
 
     @cached_property
     def present(self) -> tuple[Suspension, ...]:

@@ -1,20 +1,19 @@
-"""Discretisation errors from the same number on three meshes."""
+"""Discretisation errors from the same numbers on several meshes, and the least certain of them."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from femflow.arrays import Array
 from femflow.case import Case
+from femflow.results.convergence import Orders, error_of
 from femflow.results.measures import Key, Measures
 
 type Estimates = dict[Key, float]
 
-_SAFETY = 1.25
 #: A number that the mesh affects at all is no better than the solver's own relative tolerance.
 _ROUND_OFF = 1e-9
 #: These follow from the input alone, unless they change from mesh to mesh.
@@ -23,37 +22,26 @@ _GIVEN = {"reynolds", "prandtl", "dean", "critical_reynolds", "m_number", "area"
 _PASSIVE = {"nusselt_log_mean", "richardson"}
 
 
-def error_of(values: Sequence[Any], fineness: Sequence[float], order: float, last_order: float = 0.0) -> Any:
-    """Richardson's error of the last value, or array of values, from each pair of successive values at the given order.
-
-    Two values can agree by chance, so the largest of the estimates counts. A lower `last_order` for the last
-    pair allows for a slow part of the error that shows only once the fast part has gone.
-    """
-
-    def from_pair(i: int, rate: float) -> Any:
-        first, second = ((fineness[-1] / fine) ** rate for fine in fineness[i : i + 2])
-        return abs(values[i] - values[i + 1]) / (first - second)
-
-    last = len(values) - 2
-    return _SAFETY * np.max([from_pair(last, last_order or order), *(from_pair(i, order) for i in range(last))], axis=0)
-
-
-def estimate(
-    levels: Sequence[Measures], fineness: Sequence[float], order: float, last_order: float, singular_order: float
-) -> Estimates:
+def estimate(levels: Sequence[Measures], fineness: Sequence[float], orders: Orders) -> Estimates:
     """The error of each number of the last mesh. One that a coarser mesh lacks is as uncertain as it is large."""
     tables = [dict(level.items()) for level in levels]
     errors = {key: abs(value) for key, value in tables[-1].items()}
     keys = [key for key in errors if all(key in table for table in tables)]
     values = [np.array([table[key] for key in keys]) for table in tables]
-    singular = [key in levels[-1].singular for key in keys]
-    slow = error_of(values, fineness, min(order, 2.0), singular_order)
-    found = np.where(singular, slow, error_of(values, fineness, order, last_order))
+    sizes = np.where([name.endswith("temperature") for _, name in keys], _span(levels[-1]), values[-1])
+    found = error_of(values, fineness, orders, sizes)
+    if any(singular := [key in levels[-1].singular for key in keys]):
+        found = np.where(singular, error_of(values, fineness, orders.at_singularity()), found)
     floors = _floors(levels[-1], tables[-1])
     for key, error, *found_on in zip(keys, found.tolist(), *values, strict=True):
         given = (key[1] in _GIVEN or key == (None, "mass_flow")) and error <= _ROUND_OFF * abs(found_on[-1])
         errors[key] = max(error, floors[key]) if any(found_on) and not given else 0.0
     return errors
+
+
+def _span(measures: Measures) -> float:
+    low, high = measures.temperature_range or (0.0, 0.0)
+    return high - low
 
 
 def _floors(measures: Measures, table: dict[Key, float]) -> dict[Key, float]:
@@ -65,15 +53,17 @@ def _floors(measures: Measures, table: dict[Key, float]) -> dict[Key, float]:
     return {key: _ROUND_OFF * largest[kind] for key, kind in kinds.items()}
 
 
-def profile_errors(
-    levels: Sequence[Measures], fineness: Sequence[float], order: float, last_order: float = 0.0
-) -> dict[str, Array]:
+def profile_errors(levels: Sequence[Measures], fineness: Sequence[float], orders: Orders) -> dict[str, Array]:
     """The errors along the last mesh's profile, if all the meshes report it at the same positions."""
-    profiles = [level.profile for level in levels]
-    if not all(p and np.array_equal(p["position"], profiles[-1]["position"]) for p in profiles):
+    profiles, last = [level.profile for level in levels], levels[-1]
+    if not all(p and np.array_equal(p["position"], last.profile["position"]) for p in profiles):
         return {}
-    names = [name for name in profiles[-1] if name != "position" and all(name in p for p in profiles)]
-    return {name: error_of([p[name] for p in profiles], fineness, order, last_order) for name in names}
+    errors = {}
+    for name in last.profile:
+        if name != "position" and all(name in p for p in profiles):
+            size = _span(last) if name.endswith("temperature") else None
+            errors[name] = error_of([p[name] for p in profiles], fineness, orders, size)
+    return errors
 
 
 def worst(case: Case, measures: Measures, errors: Estimates) -> tuple[str, float]:
@@ -82,13 +72,12 @@ def worst(case: Case, measures: Measures, errors: Estimates) -> tuple[str, float
     A temperature's error counts against the fluid's temperature span. Any other number counts against its
     own size, or near a zero against a hundredth of its median size along the passage.
     """
-    low, high = measures.temperature_range or (0.0, 0.0)
     floor = functools.cache(functools.partial(_floor, measures))
     found = ("every quantity", 0.0)
     for (place, name), value in measures.items():
         if isinstance(place, str) or (place, name) in measures.singular or name in _PASSIVE:
             continue
-        size = high - low if name.endswith("temperature") else max(abs(value), 0 if place is None else floor(name))
+        size = _span(measures) if name.endswith("temperature") else max(abs(value), 0 if place is None else floor(name))
         size = max(size, measures.scales.get(name, 0.0))
         if size > 0 and errors[place, name] / size > found[1]:
             label = name if place is None else f"{name} at {case.report.stations[place]:g} m"

@@ -70,6 +70,11 @@ class Measures:
     profile: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     #: The errors of the profile's columns, where every mesh reports the same positions.
     profile_errors: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    #: Fills in the next two. It is called for the last mesh only.
+    find_omitted: Callable[[Measures], None] | None = None
+    #: The errors from what all the meshes leave out alike: of the numbers, and of the profile's columns.
+    omitted: dict[Key, float] = field(default_factory=dict)
+    omitted_along: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     #: The lowest and highest temperature of the fluid, for the range checks.
     temperature_range: tuple[float, float] | None = None
     #: With several coolants: each one's range, and the numbers that the checks on it read.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -42,10 +44,12 @@ class FieldSeries:
     @classmethod
     def read(cls, folder: Path) -> FieldSeries:
         try:
-            times = [float(entry.attrib["timestep"]) for entry in ElementTree.parse(folder / INDEX).iter("DataSet")]
+            entries = [entry.attrib for entry in ElementTree.parse(folder / INDEX).iter("DataSet")]
+            series = cls([float(e["timestep"]) for e in entries], [folder / e["file"] for e in entries])
         except (ElementTree.ParseError, KeyError, ValueError) as error:
             raise InputError(f"{folder / INDEX} is cut off or damaged ({error}); run the case again") from None
-        series = cls.beside(folder, times)
+        if not entries or not all(a < b < math.inf for a, b in pairwise([-math.inf, *series.times])):
+            raise InputError(f"{folder / INDEX} must list one or more times, in rising order; run the case again")
         if missing := [path for path in series.paths if not path.is_file()]:
             raise InputError(f"{missing[0]} is missing, and {INDEX} lists it; copy it again, or delete {INDEX}")
         return series

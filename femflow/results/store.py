@@ -77,23 +77,25 @@ def read_result(folder: Path | str) -> Record:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} is cut off, damaged or no femflow result ({error!r}); {_REMEDY}") from None
     own = written_beside(path) or ({PROFILE, FIELDS} if length else {FIELDS})  # another of these names is the user's
+    scalars = [scalar["name"] for scalar in record.case.get("physics", {}).get("scalars", ())]
+    names = [name for name in (*scalars, *record.boundaries, *record.quantities) if not re.fullmatch("[a-z_]+", name)]
     if PROFILE in own and (folder / PROFILE).is_file():
-        record.profile = _profile(folder / PROFILE, length)
+        record.profile = _profile(folder / PROFILE, length, names)
     if FIELDS in own and (folder / FIELDS).is_file():
         _require_whole_grid(folder / FIELDS)
         record.fields = Fields({}, lambda: Grid.read(folder / FIELDS))
     if "time" in record.case and (folder / HISTORY).is_file():
-        record.history = _history(folder / HISTORY, record.case["time"]["end"])
+        record.history = _history(folder / HISTORY, record.case["time"]["end"], names)
     if "time" in record.case and (folder / INDEX).is_file():
         record.series = FieldSeries.read(folder)
     return record
 
 
-def _history(path: Path, end: float) -> dict[str, Any]:
-    from femflow.files.table import read_table
-
-    history = {column.name: np.array(column.numbers(gaps=True), dtype=float) for column in read_table(path)}
-    if not read_text(path).endswith("\n") or abs(history.get("time", np.zeros(1))[-1] - end) > _ROUNDING * end:
+def _history(path: Path, end: float, names: list[str]) -> dict[str, Any]:
+    history = _own_table(path, "time", "history", names)
+    if not np.all(np.diff(history["time"], prepend=-np.inf) > 0):
+        raise InputError(f"{path}, column 'time': each row must have a time, later than the last; {_REMEDY}")
+    if abs(history["time"][-1] - end) > _ROUNDING * end:
         raise InputError(f"{path} is cut off, or is not this result's: the run ends at {end:g} s; {_REMEDY}")
     return history
 
@@ -120,20 +122,30 @@ def _length(geometry: dict[str, Any]) -> float | None:
     return Coil.from_dict(geometry).length if geometry["kind"] == "coil" else geometry.get("length")
 
 
-def _profile(path: Path, length: float | None) -> dict[str, Any]:
-    """Through the reader of users' tables, as a spreadsheet may have saved it again."""
+def _own_table(path: Path, along: str, kind: str, names: list[str]) -> dict[str, Any]:
+    """Through the reader of users' tables, as a spreadsheet may have saved it again. It has the column `along`.
+
+    A heading is read whatever its case and its spaces, unless it holds one of these `names` that the user chose.
+    """
     from femflow.files.table import read_table
 
     text = read_text(path)
     if not text.endswith("\n") or text.count("\n") < 2:
         raise InputError(f"{path} is cut off in line {text.count('\n') + 1}; {_REMEDY}")
-    profile = {}
+    table = {}
     for column in read_table(path):
         if column.unit:
-            raise InputError(f"{path}, column {column.name!r}: a profile is in SI units; remove the unit {column.unit}")
-        profile["_".join(column.name.lower().split())] = np.array(column.numbers(gaps=True), dtype=float)
-    if "position" not in profile:
-        raise InputError(f"{path} has no column position, so it is not this result's profile; move it away")
+            raise InputError(f"{path}, column {column.name!r}: a {kind} is in SI units; remove the unit {column.unit}")
+        as_written = any(word in column.name for word in names)
+        name = column.name if as_written else "_".join(column.name.lower().split())
+        table[name] = np.array(column.numbers(gaps=True), dtype=float)
+    if along not in table:
+        raise InputError(f"{path} has no column {along}, so it is not this result's {kind}; move it away")
+    return table
+
+
+def _profile(path: Path, length: float | None, names: list[str]) -> dict[str, Any]:
+    profile = _own_table(path, "position", "profile", names)
     if length and abs((end := np.nanmax(profile["position"], initial=0)) - length) > _ROUNDING * length:
         fault = "is cut off" if end < length else "is not this result's"
         raise InputError(f"{path} {fault}: it ends at {end:.4g} m, and the passage at {length:.4g} m; {_REMEDY}")

@@ -64,6 +64,7 @@ class Discretisation:
         #: The place in `Conditions.coolants` of the fluid at each node.
         self.coolant_at = np.zeros(len(self.T.values), dtype=np.intp)
         self.strength, self.time = 1.0, 0.0
+        self._evaluated: tuple[Conditions | None, float, Array] = None, 0.0, np.empty(0)
         self._fixed_values: dict[str, Array | float] = {}
         #: The forms that have been bound to this mesh.
         self.forms: dict[Hashable, Any] = {}
@@ -228,7 +229,11 @@ class Discretisation:
         self.update_properties()
 
     def update_properties(self) -> None:
-        self._evaluate(nodal_properties, "")
+        """Nothing is done if the temperature, the conditions and the strength are those of the last call."""
+        conditions, strength, rise = self._evaluated
+        if conditions is not self.conditions or strength != self.strength or not np.array_equal(rise, self.T.values):
+            self._evaluate(nodal_properties, "")
+            self._evaluated = self.conditions, self.strength, self.T.values.copy()
 
     def update_slopes(self) -> None:
         self._evaluate(nodal_slopes, " slope")

@@ -21,7 +21,8 @@ from femflow.parallel import from_root, on_root
 from femflow.physics.conditions import Conditions
 from femflow.physics.own_functions import signatures
 from femflow.progress import log
-from femflow.results.estimate import error_of, worst
+from femflow.results.convergence import error_of
+from femflow.results.estimate import worst
 from femflow.results.measures import Key, Measures, column_name
 from femflow.results.series import FieldSeries
 from femflow.solvers.finite_element.method import FiniteElements
@@ -141,8 +142,7 @@ def _history(
     for key, column in columns.items():
         table[column_name(key)] = column
         if longer:
-            order = method.order if len(runs) > 2 else method.last_order
-            mesh = error_of([*(level[key] for level in coarser), column], fineness, order, method.last_order)
+            mesh = error_of([*(level[key] for level in coarser), column], fineness, method.orders)
             table[f"{column_name(key)}_error"] = mesh + factor * np.abs(stretched[key] - coarser[-1][key])
     return table
 

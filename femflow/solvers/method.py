@@ -10,6 +10,7 @@ from femflow.errors import ConvergenceError
 from femflow.geometry.families.family import MeshFamily
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
+from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
 from femflow.solvers.checkpoint import Checkpoint
 
@@ -44,11 +45,9 @@ class Method(ABC):
 
     #: As `solver.method` in a result names it.
     name: str
-    #: The order at which smooth quantities converge, and a more cautious one for the last two meshes.
-    order: float
-    last_order: float
-    #: The order assumed, on the last two meshes, of a number that feels a singularity.
-    singular_order = 0.5
+    orders: Orders
+    #: What all its meshes leave out, and how to keep it, for a message.
+    omits = ""
     #: Whether a finer mesh may fail by resolving an instability, so that the last converged one is the result.
     keeps_last_converged = False
     #: Where refinement stops unless the case sets `solver.max_unknowns`, if that is below the key's default.

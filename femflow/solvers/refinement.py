@@ -15,6 +15,9 @@ from femflow.results.series import FieldSeries
 from femflow.solvers.method import Method
 from femflow.solvers.size_limit import SizeLimit
 
+#: What a method leaves out always widens the errors. Above this share of a number, there is a warning too.
+_MUCH_OMITTED = 0.02
+
 
 @dataclass
 class Solution:
@@ -103,7 +106,21 @@ class _Ladder:
         self._warn(f"{'' if self.errors else ' and no error is estimated'}: the next mesh did not fit in memory")
         return self._solution()
 
+    def _add_omitted(self, last: Measures) -> None:
+        """It widens the errors, and no finer mesh would help."""
+        omitted = {key: last.omitted.get(key, 0.0) * bool(error) for key, error in self.errors.items()}
+        self.errors = {key: error + omitted[key] for key, error in self.errors.items()}
+        along = last.omitted_along
+        last.profile_errors = {name: errors + along.get(name, 0.0) for name, errors in last.profile_errors.items()}
+        if self.method.omits:
+            name, relative = worst(self.case, last, omitted)
+            if relative > max(self.case.tolerance, _MUCH_OMITTED):
+                self._warn(f": the error of {name} is {relative:.1e}, as {self.method.omits}")
+
     def _solution(self) -> Solution:
+        if self.errors and (last := self.levels[-1]).find_omitted:
+            last.find_omitted(last)
+            self._add_omitted(last)
         return Solution(self.method.name, self.levels, self.errors, {"resolution": self.first + len(self.levels) - 1})
 
     def _warn(self, reason: str) -> None:
@@ -112,9 +129,8 @@ class _Ladder:
     def _estimate(self, level: int) -> None:
         last, method = self.levels[-3:], self.method
         fineness = [self.family.fineness(level - back) for back in reversed(range(len(last)))]
-        orders = method.order if len(last) > 2 else method.last_order, method.last_order
-        self.errors = estimate(last, fineness, *orders, method.singular_order)
-        last[-1].profile_errors = profile_errors(last, fineness, *orders)
+        self.errors = estimate(last, fineness, method.orders)
+        last[-1].profile_errors = profile_errors(last, fineness, method.orders)
 
     def _obstacle(self, level: int) -> str | None:
         """Why the next mesh is not worth solving."""
@@ -128,7 +144,7 @@ class _Ladder:
         if len(history) > 3 and history[-1] > 0.7 * min(history[:-3]):
             return "three finer meshes have not brought it down"
         if family.steep and level >= family.usual_level:
-            gain = (family.fineness(limit.finest(level)) / family.fineness(level)) ** self.method.order
+            gain = (family.fineness(limit.finest(level)) / family.fineness(level)) ** self.method.orders.first
             if history[-1] / gain > self.case.tolerance:
                 return f"meeting it would pass {limit}{family.advice}"
         return None

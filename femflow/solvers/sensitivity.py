@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from femflow.case import Case
 from femflow.errors import InputError
 from femflow.physics.conditions import Conditions
 from femflow.physics.terms import read_case
-from femflow.results.estimate import error_of
+from femflow.results.convergence import error_of
 from femflow.solvers.method import Method
 from femflow.solvers.sequence import Solved
 
@@ -54,7 +55,10 @@ def by_tangents(method: Method, solved: Sequence[Solved]) -> Derivatives:
 
     def error(key: str, name: str) -> float | None:
         values = [level[key][name] for level in levels if name in level[key]]
-        return error_of(values, fineness, method.last_order) + _ACCURACY * abs(values[-1]) if len(values) > 1 else None
+        if len(values) < 2:
+            return None
+        orders = replace(method.orders, first=method.orders.last)  # a derivative converges no faster than this
+        return float(error_of(values, fineness[-len(values) :], orders)) + _ACCURACY * abs(values[-1])
 
     return {key: {name: (v, error(key, name)) for name, v in found.items()} for key, found in levels[-1].items()}
 

@@ -157,7 +157,7 @@ def _mode_fields(last: FlowProblem, verdict: Verdict) -> dict[str, fem.Function]
     if own is not last:
         last.numerics.first_guess(own)
     functions = {}
-    for name in verdict.mode.shape.keys() - {"p"}:
+    for name in sorted(verdict.mode.shape.keys() - {"p"}):  # in the same order on every rank
         word = "mode_" + {"u": "velocity", "T": "temperature"}.get(name, name)
         functions[word] = fem.Function(last.unknowns[name].space, name=word)
         functions[word].x.array[:] = last.unknowns[name].values

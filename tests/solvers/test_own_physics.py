@@ -207,3 +207,9 @@ def test_an_integral_may_not_take_a_built_in_name():
 
     with pytest.raises(ff.InputError, match="pressure_drop of its own"):
         ff.solve(TUBE.updated({"report.integrals": [pressure_drop]}))
+
+
+def test_a_scalars_capitals_survive_saving(tmp_path):
+    result = ff.solve(TUBE.updated({"physics.scalars": [ff.Scalar(name="CO2", diffusivity=1e-6, inlet=1.0)]}))
+    result.save(tmp_path)
+    assert ff.load_result(tmp_path).profile.keys() == result.profile.keys() >= {"bulk_CO2"}

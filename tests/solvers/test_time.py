@@ -55,6 +55,29 @@ def test_a_mean_is_over_its_stretch_of_time():
     assert found.value == pytest.approx(np.trapezoid(slab_heat_flow(times, 1), times) / 0.3, rel=5e-4)
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("fields.pvd", "<DataSet", "<Gone", "one or more times"),
+        ("fields.pvd", 'timestep="0.5"', 'timestep="0.1"', "rising order"),
+        ("history.csv", "\n0.5,", "\n,", "each row must have a time"),
+        ("history.csv", "time,", "moment,", "no column time"),
+    ],
+)
+def test_a_damaged_history_or_series_is_refused(slab, tmp_path, name, old, new, message):
+    slab.save(tmp_path)
+    (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
+    with pytest.raises(ff.InputError, match=message):
+        ff.load_result(tmp_path)
+
+
+def test_a_series_with_a_time_taken_out_keeps_the_others_files(slab, tmp_path):
+    slab.save(tmp_path)
+    lines = (tmp_path / "fields.pvd").read_text().splitlines()
+    (tmp_path / "fields.pvd").write_text("\n".join(line for line in lines if "0003" not in line))
+    assert ff.load_result(tmp_path).series.paths[3].name == "fields_0004.vtu"
+
+
 def test_the_history_and_the_series_are_saved_and_read_again(slab, tmp_path):
     import pyvista
 

@@ -35,7 +35,7 @@ class StraightMeshes(RectangleFamily):
         super().__init__(case, comm)
         shape = case.geometry
         assert isinstance(shape, Tube | Plates)
-        self.revolved, self.both_plates = isinstance(shape, Tube), both_plates
+        self.revolved, self.both_plates, self.scales = isinstance(shape, Tube), both_plates, scales
         self.half_width = shape.hydraulic_diameter / (2 if self.revolved else 4)
         self.along, self._across = _gradings(scales, self.half_width, shape.wall_thickness)
         thickness = shape.wall_thickness

@@ -9,9 +9,12 @@ from femflow.geometry.families.family import MeshFamily, RectangleFamily
 from femflow.geometry.families.straight import StraightMeshes
 from femflow.geometry.families.swept import SweptMeshes
 from femflow.physics.conditions import Conditions
+from femflow.results.convergence import Orders
 from femflow.solvers.finite_element.numerics import Numerics
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.method import Method
+
+_CORNERLESS_PECLET = 1e5
 
 
 class FiniteElements(Method):
@@ -23,14 +26,17 @@ class FiniteElements(Method):
         super().__init__(family)
         if isinstance(family, RectangleFamily):
             # Cubic elements converge at the fourth order, until a corner slows them to about the second.
-            self.order, self.last_order, self.flow_rate_accuracy = 4.0, 2.25, 1e-5 * family.case.tolerance
+            self.orders = (
+                Orders(4.0, 2.25, 2.25, lowest=1.25, hidden=3e-5) if _has_corner(family) else Orders(4.0, 3.0, 2.25)
+            )
+            self.flow_rate_accuracy = 1e-5 * family.case.tolerance
         elif isinstance(family, SweptMeshes):
-            self.order, self.last_order, self.flow_rate_accuracy = 3.0, 3.0, family.case.tolerance / 200
+            self.orders, self.flow_rate_accuracy = Orders(3.0, 3.0, 2.0), family.case.tolerance / 200
             self.keeps_last_converged, self.usual_limit, self.bytes_per_unknown = True, 400_000, 15e3
         else:
             # Quadratic elements can converge at the fourth order. Corners, and meshes that only just resolve a
             # boundary layer, bring that down to about the first, and two meshes cannot tell which it is.
-            self.order, self.last_order, self.keeps_last_converged = 2.0, 1.0, True
+            self.orders, self.keeps_last_converged = Orders(3.0, 2.0, 1.0), True
 
     def unknowns(self, level: int) -> int:
         family = self.family
@@ -80,3 +86,10 @@ class FiniteElements(Method):
             return {}
         details = {"linear_solver": "direct" if last.numerics.direct else "krylov"}
         return details | ({"error_covers": f"the discretisation, on {self.family.shape_solved}"} if estimated else {})
+
+
+def _has_corner(family: RectangleFamily) -> bool:
+    """Whether an inlet's corner shows. A developed inflow has one in the temperature alone, D/√Pe across."""
+    if not isinstance(family, StraightMeshes):
+        return False
+    return family.case.conditions()["inlet"].profile != "developed" or family.scales.peclet < _CORNERLESS_PECLET

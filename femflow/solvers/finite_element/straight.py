@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from femflow.physics.model import Nodes
 from femflow.physics.passage import PassageFlow
 from femflow.physics.values import at_nodes
 from femflow.results.measures import Measures
+from femflow.results.omitted import add_outlet_layer
 from femflow.results.passage import AxialValues, Passage, ScalarValues, add_wall_transfer, measure_passage
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.rectangles import RectangleNumerics
@@ -37,6 +39,9 @@ class StraightNumerics(RectangleNumerics):
         stations = np.minimum(family.case.report.stations, self._profile[-1])
         apart = np.abs(stations[:, None] - self._profile).min(axis=1) > 1e-12 * self._profile[-1]
         self._profile = np.union1d(self._profile, stations[apart])
+        # With a solid wall, the lines crowd to the outlet only as far as the solid's own, thicker layer needs.
+        crowded = any(place == family.along.length for place, _ in family.along.foci)
+        self._outlet_resolved = crowded and not any(self._solid_rows)
         self._developed: Any = None
 
     def scheme(self, conditions: Conditions) -> Scheme:
@@ -107,6 +112,8 @@ class StraightNumerics(RectangleNumerics):
         passage = Passage(sections[:count], sections[count:], self.nodes.x.weights, heat, hottest)
         measures = measure_passage(flow, problem.inflows.current["inlet"], passage, totals)
         add_wall_transfer(measures)
+        if flow.conditions.thermal and not self._outlet_resolved:
+            measures.find_omitted = functools.partial(add_outlet_layer, flow)
         return measures
 
     def _sections(self, flow: PassageFlow) -> tuple[AxialValues, float]:

@@ -16,6 +16,7 @@ from femflow.geometry.graph import dot
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
 from femflow.progress import log
+from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
 from femflow.solvers.checkpoint import Checkpoint
 from femflow.solvers.finite_volume.planes import Planes
@@ -34,19 +35,19 @@ class FiniteVolumes(Method):
         super().__init__(family)
         self.flow_rate_accuracy = min(max(family.case.tolerance / 50, 1e-9), 1e-3)
         if isinstance(family, TurbulentPassageMeshes):
-            self.order, self.last_order = 2.0, 1.5
+            self.orders = Orders(2.0, 1.5, 1.5)
             self._covers = (
                 "the mesh along the flow and away from the wall; not the height of the wall cells, which is fixed, "
                 "nor the turbulence model and its wall functions"
             )
         elif isinstance(family, HeaterMeshes):
-            self.order, self.last_order = 2.0, 1.0
+            self.orders = Orders(2.0, 1.0, 1.0)
             self._covers = "the mesh but for the height of the wall cells; not the models"
         elif isinstance(family, JacketMeshes):
-            self.order = self.last_order = self.singular_order = 1.0
-            self._covers = "the changes from the coarser meshes, at first order; not the models"
+            self.orders = Orders(1.0, 1.0, 1.0, singular=1.0)
+            self._covers = "the changes from the coarser meshes, at first order or less; not the models"
         else:
-            self.order = self.last_order = 1.0
+            self.orders = Orders(1.0, 1.0, 1.0)
             self._covers = (
                 "the change when every edge is halved, which also halves y+; "
                 "not the turbulence model or its wall functions"

@@ -42,7 +42,7 @@ def wall_heat(
         dry = [name for name in conditions.walls if name not in bodies.interfaces]
         outer = Surface(graph, {name: patch for name, patch in bodies.solid.patches.items() if name in dry})
         wetted = np.zeros(len(walls.nodes), dtype=bool)
-        for name in set(bodies.interfaces) & set(walls.entries):
+        for name in sorted(set(bodies.interfaces) & set(walls.entries)):
             wetted[walls.entries[name]] = True
         nodes = positions(graph.region.labels, walls.graph.region.labels[walls.nodes[wetted]])
         materials = []

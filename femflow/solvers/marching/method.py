@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 from femflow.errors import ConvergenceError
 from femflow.geometry.families.family import MeshFamily
@@ -10,7 +11,9 @@ from femflow.geometry.families.swept import SectionMeshes
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
 from femflow.physics.passage import PassageFlow
+from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
+from femflow.results.omitted import add_axial_diffusion
 from femflow.solvers.checkpoint import Checkpoint
 from femflow.solvers.marching.developed import developed
 from femflow.solvers.marching.march import ReversedFlow, march
@@ -22,12 +25,14 @@ from femflow.solvers.method import Method
 
 class Sections(Method):
     family: SectionMeshes
-    order, last_order = 3.0, 2.3
+    omits = 'a march leaves out diffusion along the passage; solver.method = "full" keeps it'
 
     def __init__(self, family: MeshFamily) -> None:
         assert isinstance(family, SectionMeshes)
         super().__init__(family)
         self.name, self.flow_rate_accuracy = "march" if family.developing else "developed", family.case.tolerance / 200
+        # The steps along the passage hold a march back from the order of its section.
+        self.orders = Orders(3.0 if family.developing else 4.5, 2.3, 2.3, lowest=1.5)
 
     def unknowns(self, level: int) -> int:
         carried = 1 + len(self.family.case.physics.scalars)
@@ -36,6 +41,10 @@ class Sections(Method):
     def may_be_too_coarse(self, error: ConvergenceError, first: bool) -> bool:
         """Where a coarser mesh has passed, a flow that reverses really does."""
         return first or not isinstance(error, ReversedFlow)
+
+    def details(self, last: SectionProblem, estimated: bool) -> dict[str, Any]:
+        covers = "the discretisation, and the diffusion along the passage that a march leaves out"
+        return {"error_covers": covers} if estimated and self.family.developing else {}
 
     def problem(self, level: int, conditions: Conditions) -> SectionProblem:
         return SectionProblem(self.family, level, conditions)
@@ -67,6 +76,8 @@ class SectionProblem:
         )
         measures = measure(series, family.steps, section.flow.inflow)
         measures.fields = functools.partial(fields, series, family.steps, family.comm)
+        if family.developing:
+            measures.find_omitted = functools.partial(add_axial_diffusion, section.flow, list(measures.own))
         return measures
 
     def destroy(self) -> None:

@@ -61,7 +61,6 @@ class Section(Discretisation):
         (heating,) = (term for term in self.model["T"].terms if term.function is wall_heating.function)
         self._flux = self.nodal(dict(heating.inputs)["given"])
         self.position = 0.0
-        self._evaluated: Array | None = None
         self.load(conditions)
 
     def _ties(self, name: str) -> Indices:
@@ -114,15 +113,6 @@ class Section(Discretisation):
     def set_flux(self, flux: float) -> None:
         """An even heat flux, in place of the wall's own at this position."""
         self._flux[:] = flux
-
-    def set_strength(self, strength: float, ramp: float | None = None) -> None:
-        self._evaluated = None
-        super().set_strength(strength, ramp)
-
-    def update_properties(self) -> None:
-        if self._evaluated is None or not np.array_equal(self._evaluated, self.T.values):
-            super().update_properties()
-            self._evaluated = self.T.values.copy()
 
     def update_slopes(self) -> None:
         if not (self.flow.coolant.constant and self.nodal("enthalpy slope")[0]):

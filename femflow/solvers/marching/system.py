@@ -18,7 +18,7 @@ from femflow.solvers import weak_forms
 from femflow.solvers.algebra import linear
 from femflow.solvers.marching.section import Section
 
-_DIRECT = linear.DIRECT | {"mat_mumps_icntl_7": 2}  # minimum fill, which orders alike on every rank
+_DIRECT = linear.DIRECT | {"mat_mumps_icntl_7": 6}  # QAMD: it sees the dense rows, and orders alike on every rank
 #: Without the flow no pivoting is needed, and PETSc's own factorisation starts faster.
 _UNPIVOTED = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_zeropivot": 1e-300}
 _BORDERS = {("u", "G"), ("G", "u"), ("G", "T"), ("T", "H"), ("H", "u"), ("H", "T")}
