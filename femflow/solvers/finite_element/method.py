@@ -25,10 +25,7 @@ class FiniteElements(Method):
     def __init__(self, family: MeshFamily) -> None:
         super().__init__(family)
         if isinstance(family, RectangleFamily):
-            # Cubic elements converge at the fourth order, until a corner slows them to about the second.
-            self.orders = (
-                Orders(4.0, 2.25, 2.25, lowest=1.25, hidden=3e-5) if _has_corner(family) else Orders(4.0, 3.0, 2.25)
-            )
+            self.orders = _cubic_orders(family)
             self.flow_rate_accuracy = 1e-5 * family.case.tolerance
         elif isinstance(family, SweptMeshes):
             self.orders, self.flow_rate_accuracy = Orders(3.0, 3.0, 2.0), family.case.tolerance / 200
@@ -88,8 +85,12 @@ class FiniteElements(Method):
         return details | ({"error_covers": f"the discretisation, on {self.family.shape_solved}"} if estimated else {})
 
 
-def _has_corner(family: RectangleFamily) -> bool:
-    """Whether an inlet's corner shows. A developed inflow has one in the temperature alone, D/√Pe across."""
+def _cubic_orders(family: RectangleFamily) -> Orders:
+    """An inlet's corner slows a passage down. A developed inflow has one in the temperature alone, D/√Pe across."""
     if not isinstance(family, StraightMeshes):
-        return False
-    return family.case.conditions()["inlet"].profile != "developed" or family.scales.peclet < _CORNERLESS_PECLET
+        return Orders(4.0, 3.0, 2.25)
+    case, scales = family.case, family.scales
+    smooth = case.conditions()["inlet"].profile == "developed" and not (scales.wall_profile or case.physics.sources)
+    if smooth and scales.peclet > _CORNERLESS_PECLET:
+        return Orders(5.0, 2.25, 2.25, lowest=2.25)
+    return Orders(4.0, 2.25, 2.25, lowest=1.25, hidden=3e-5)
