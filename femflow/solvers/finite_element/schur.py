@@ -40,10 +40,17 @@ class PressureSchur:
         self._mass = self._diagonal(_mass)
         self._inverses: list[Inverse] = []
         self._convection: PETSc.Mat | None = None
+        self._stiffness: Array | None = None
 
     def diagonal(self) -> Array:
         self._viscous = self._diagonal(_viscous_mass)
-        return _LENIENCE * self._density**2 * self._viscous
+        diagonal = self._viscous
+        if (rate := self._problem.symbols.get("time_rate")) is not None and rate.value:
+            # In a short step, inertia resists a pressure more than friction does.
+            if self._stiffness is None:
+                self._stiffness = self._diagonal(_stiffness)
+            diagonal = 1 / (1 / diagonal + float(rate.value) * self._density / self._stiffness)
+        return _LENIENCE * self._density**2 * diagonal
 
     def update(self, prefix: str) -> None:
         if self._convection:
@@ -117,6 +124,11 @@ def _mass(writer: Writer) -> ufl.Form:
 def _viscous_mass(writer: Writer) -> ufl.Form:
     (p, q), s = _arguments(writer), writer.state()
     return writer.over(p * q / (2 * s.viscosity + s.density * grad_div_diffusivity(writer)))
+
+
+def _stiffness(writer: Writer) -> ufl.Form:
+    p, q = _arguments(writer)
+    return writer.over(ufl.dot(writer.gradient(p), writer.gradient(q)))
 
 
 def _laplacian(writer: Writer) -> ufl.Form:
