@@ -13,6 +13,7 @@ dependencies:
   - mpich
   - petsc=*=real_*
   - slepc4py
+  - libblas=*=*openblas  # with BLIS, a solve with a factorised matrix takes twice as long
   - charset-normalizer>=3.3
   - coolprop>=6.6
   - cyclopts>=4
