@@ -25,6 +25,9 @@ _MOST_CHANGES = 4
 _ALIKE, _EASY, _RESOLVED = 0.02, 250, 1e-3
 #: A growth rate is sure of its sign beyond this many times the mesh's error, as a share of the flow's own rate.
 _MARGIN, _LEAST_ERROR = 5.0, 1e-4
+#: A mesh that gives the steady numbers well can still miss an oscillation's damping ratio by a third of this. The
+#: doubt falls with the fourth power of the cells' size.
+_DOUBTFUL_DAMPING = 0.03
 #: The size of the disturbance that is followed, as a share of its field's span.
 _DISTURBANCE = 0.05
 
@@ -36,6 +39,8 @@ class Verdict:
     problem: FlowProblem
     level: int
     mode: Mode
+    #: Whether an oscillation is so near to its onset that a finer mesh might put it on the other side.
+    near_onset: bool
 
 
 def stable_flow(method: Method, sequence: MeshSequence, solution: Solution) -> Solution:
@@ -84,7 +89,9 @@ def _judge(method: Method, sequence: MeshSequence, solution: Solution) -> Verdic
             break
     for solved, error in reversed(candidates):
         if mode := leading_mode(solved.problem):
-            verdict, resolved = Verdict(solved.problem, solved.level, mode), mode.effort <= _EASY or error <= _RESOLVED
+            finer = method.family.fineness(solved.level) / method.family.fineness(candidates[-1][0].level)
+            verdict = Verdict(solved.problem, solved.level, mode, abs(mode.damping) < _DOUBTFUL_DAMPING / finer**4)
+            resolved = (mode.effort <= _EASY or error <= _RESOLVED) and not verdict.near_onset
             if mode.certain and resolved and abs(mode.growth_rate) > _MARGIN * error * mode.rate:
                 break
     return verdict
@@ -118,6 +125,10 @@ def _add_verdict(
     elif not mode.certain:
         measures.warnings.append(
             "no disturbance was found to grow, but the search could not rule out every oscillation"
+        )
+    if verdict.near_onset:
+        measures.warnings.append(
+            "this flow is so near the onset of oscillation that a finer mesh may judge it otherwise"
         )
     if plain and not last.domain.centre_line:
         measures.fields = lambda: Fields(plain().functions | _mode_fields(last, verdict))

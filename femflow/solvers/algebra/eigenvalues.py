@@ -31,6 +31,8 @@ class Eigenpair:
     #: Whether the search ruled out any that lies further right, and how many vectors it took.
     certain: bool
     effort: int
+    #: The least damping ratio, −Re λ/|λ|, of the oscillations that it found.
+    damping: float
 
 
 def rightmost(
@@ -61,7 +63,7 @@ def rightmost(
             hessenberg[size, size - 1] = vector.normalize()
             exhausted = hessenberg[size, size - 1] < 1e-13 * np.abs(hessenberg).max()
             if size >= look or size == most or exhausted:
-                found, complete = comm.bcast(_judged(hessenberg[: size + 1, :size], shift, reach))
+                found, complete, damping = comm.bcast(_judged(hessenberg[: size + 1, :size], shift, reach))
                 if complete or exhausted:
                     break
                 look = max(size + 4, round(1.2 * size))
@@ -72,7 +74,7 @@ def rightmost(
         for own in (weights.real, weights.imag):
             basis.multVec(1.0, 0.0, vector, np.ascontiguousarray(own))
             halves.append(vector.array_r.copy())
-        return Eigenpair(value, halves[0] + 1j * halves[1], complete, size)
+        return Eigenpair(value, halves[0] + 1j * halves[1], complete, size, damping)
     finally:
         vector.destroy()
         basis.destroy()
@@ -80,8 +82,8 @@ def rightmost(
 
 def _judged(
     hessenberg: Array, shift: float, reach: float | None
-) -> tuple[tuple[complex, NDArray[np.complex128]] | None, bool]:
-    """The best converged Ritz value with its weights on the basis, and whether no other could matter."""
+) -> tuple[tuple[complex, NDArray[np.complex128]] | None, bool, float]:
+    """The best converged Ritz value with its weights, whether no other could matter, and the least damping."""
     thetas, weights = np.linalg.eig(hessenberg[:-1])
     thetas = np.where(thetas == 0, 1e-300, thetas).astype(complex)
     values, residuals = shift - 1 / thetas, np.abs(hessenberg[-1, -1] * weights[-1] / thetas)
@@ -90,10 +92,11 @@ def _judged(
     near = distances <= (reach or 1.001 * min(np.sort(distances)[:2].max(), 30 * distances.min()))
     converged = (residuals < np.where(values.real > 0, _GROWING, _CONVERGED)) & (distances < 1e3 * distances.min())
     if not converged.any():
-        return None, False
+        return None, False, 1.0
+    damping = float(np.min(-values.real / np.abs(values), where=converged & (values.imag > 0), initial=1.0))
     if (steadily := converged & (values.imag == 0) & (values.real > 0)).any():
         best = int(np.argmax(np.where(steadily, values.real, -np.inf)))
-        return (complex(values[best]), weights[:, best].astype(complex)), True
+        return (complex(values[best]), weights[:, best].astype(complex)), True, 1.0
     best = int(np.argmax(np.where(converged & (values.imag >= 0), values.real, -np.inf)))
     harmless = (values.real + doubts < max(values[best].real, 0.0)) & (reach is not None)
-    return (complex(values[best]), weights[:, best].astype(complex)), bool((converged | harmless)[near].all())
+    return (complex(values[best]), weights[:, best].astype(complex)), bool((converged | harmless)[near].all()), damping

@@ -39,6 +39,8 @@ class Mode:
     effort: int
     #: The flow's own typical rate, in 1/s.
     rate: float
+    #: The least damping ratio of any oscillation that was found; negative if one grows.
+    damping: float
 
     @property
     def growth_rate(self) -> float:
@@ -120,7 +122,8 @@ def _leading(problem: FlowProblem, names: tuple[str, ...]) -> Mode | None:
         return None
     best = max(filter(None, pairs), key=lambda pair: (pair.value.real > 0 and not pair.value.imag, pair.value.real))
     certain, effort = (last.certain, last.effort) if last else (False, 0)
-    return Mode(best.value, _shape(problem, system, names, best, start, weights, sizes), certain, effort, rate)
+    shape = _shape(problem, system, names, best, start, weights, sizes)
+    return Mode(best.value, shape, certain, effort, rate, min(pair.damping for pair in pairs if pair))
 
 
 def _sizes(problem: FlowProblem, names: tuple[str, ...], rate: float) -> dict[str, float]:
