@@ -305,16 +305,18 @@ def peak(times, values):
     return curve(curve.deriv().roots()[0])
 
 
-def cylinder(changes):
-    case = ff.load(MESHES / "cylinder.toml", {"boundary.cylinder.temperature": None} | changes)
+def cylinder(folder, changes):
+    """The example's mesh is for a steady flow. This one has cells half as large in the wake."""
+    script = drawings.written(folder, (MESHES / "cylinder.geo").read_text("utf-8").replace("far = 0.04", "far = 0.02"))
+    case = ff.load(MESHES / "cylinder.toml", {"geometry.file": script, "boundary.cylinder.temperature": None} | changes)
     result = ff.solve(case)
     return result, result.history["time"], *(20 * result.history[f"boundaries.cylinder.force_{a}"] for a in "xy")
 
 
 @pytest.mark.slow
-def test_vortices_are_shed_as_in_schaefer_and_tureks_case_2d_2(agrees):
+def test_vortices_are_shed_as_in_schaefer_and_tureks_case_2d_2(agrees, tmp_path):
     result, times, drag, lift = cylinder(
-        {"boundary.inlet.velocity": 1, "initial.flow": "steady", "time": {"end": 6, "average_from": 5}}
+        tmp_path, {"boundary.inlet.velocity": 1, "initial.flow": "steady", "time": {"end": 6, "average_from": 5}}
     )
     late = times > 5
     found = peak(times[late], drag[late]), 0.1 * result.frequency.value
@@ -323,8 +325,10 @@ def test_vortices_are_shed_as_in_schaefer_and_tureks_case_2d_2(agrees):
 
 
 @pytest.mark.slow
-def test_schaefer_and_tureks_case_2d_3(agrees):
-    result, times, drag, lift = cylinder({"boundary.inlet.velocity": {"formula": "sin(pi*t/8)"}, "time.end": 8})
+def test_schaefer_and_tureks_case_2d_3(agrees, tmp_path):
+    result, times, drag, lift = cylinder(
+        tmp_path, {"boundary.inlet.velocity": {"formula": "sin(pi*t/8)"}, "time.end": 8}
+    )
     grid = result.series.grid(-1)
     front, back = (
         grid.values["pressure"][np.linalg.norm(grid.points - [x, 0.2, 0], axis=1).argmin()] for x in (0.15, 0.25)

@@ -60,13 +60,15 @@ class BlockSystem:
         jacobian: list[list[fem.Form | None]],
         solver: Callable[[PETSc.Mat], Any],
         hooks: Hooks,
+        pattern: list[list[fem.Form | None]] | None = None,
     ) -> None:
+        """The `pattern` stands in for the `jacobian` in saying which entries there are, where a hook adds others."""
         self.unknowns, self._jacobian, self._hooks = unknowns, jacobian, hooks
         self.comm = unknowns[0].space.mesh.comm
         self._starts = np.cumsum([0, *(unknown.owned for unknown in unknowns)])
         self.parts = [slice(*ends) for ends in itertools.pairwise(self._starts)]
         self._fixed = np.concatenate([unknown.fixed[: unknown.owned] for unknown in unknowns])
-        self.matrix = dolfinx.fem.petsc.create_matrix(jacobian)
+        self.matrix = dolfinx.fem.petsc.create_matrix(pattern or jacobian)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
         self._solver: LinearSolver = solver(self.matrix)
         #: Whether there is a Jacobian, from this solve or from an earlier one.

@@ -42,10 +42,11 @@ def form(ufl_form: ufl.Form) -> fem.Form:
         return fem.form(ufl_form, jit_options=options, jit_comm=MPI.COMM_SELF)
 
 
-def expression(ufl_expression: Any, points: Any) -> fem.Expression:
-    """`fem.Expression`, through the cache."""
-    mesh = ufl.domain.extract_unique_domain(ufl_expression)
-    signature = (ufl.inner(ufl_expression, ufl_expression) * ufl.dx(mesh)).signature()
+def expression(ufl_expression: Any, points: Any, signature: str | None = None) -> fem.Expression:
+    """`fem.Expression`, through the cache. A `signature` at hand saves finding one to name its folder by."""
+    if signature is None:
+        mesh = ufl.domain.extract_unique_domain(ufl_expression)
+        signature = (ufl.inner(ufl_expression, ufl_expression) * ufl.dx(mesh)).signature()
     with _locked(signature) as options:
         return fem.Expression(ufl_expression, points, comm=MPI.COMM_SELF, jit_options=options)
 

@@ -40,6 +40,10 @@ class Numerics[P](ABC):
     #: Newton's relative correction at the end, and at a step of a continuation, which only starts the next.
     tolerance, rough = TOLERANCE, 1e-4
     most_jacobians = 25
+    #: The change in a step of pseudo-time at which Newton's method takes over.
+    near = 1e-3
+    #: Whether the Jacobian is a `PointwiseJacobian`.
+    pointwise = False
     #: Whether the Jacobian is factorised, so that a sensitivity costs one substitution.
     direct = True
     #: Whether continuation may start from creeping flow, where Newton's method fails from the first guess.

@@ -26,6 +26,7 @@ from femflow.solvers.checkpoint import Checkpoint
 from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.finite_element.bodies import FluidBodies
 from femflow.solvers.finite_element.inflows import Inflows
+from femflow.solvers.finite_element.jacobians import Jacobian, PointwiseJacobian
 from femflow.solvers.finite_element.numerics import Numerics
 from femflow.solvers.finite_element.pseudo_time import approach_steady_state
 from femflow.solvers.finite_element.rates import typical_rate
@@ -51,6 +52,7 @@ class FlowProblem(Discretisation):
         self.numerics, self.bodies = numerics, bodies
         bodies.attach(self)
         numerics.attach(self)
+        self.jacobian = (PointwiseJacobian if numerics.pointwise else Jacobian)(self)
         self.inflows = Inflows(self, {name: numerics.inlet(name) for name in conditions.inlets}, bodies.extent)
         self._systems: dict[tuple[tuple[str, ...], bool], BlockSystem] = {}
         self._saved: SavedState | None = None
@@ -130,19 +132,18 @@ class FlowProblem(Discretisation):
             hooks = Hooks(
                 before_residual=self.update_properties if "T" in names else self.numerics.update,
                 before_jacobian=self.update_slopes if "T" in names else lambda: None,
-                add_to_jacobian=functools.partial(self.numerics.complete_jacobian, names),
+                add_to_jacobian=functools.partial(self._complete_jacobian, names),
                 after_jacobian=lambda: self.note_step(f"A Newton step for {', '.join(names)}"),
             )
-            blocks = [[self.jacobian_block(row, column) for column in names] for row in names]
+            blocks, pattern = self.jacobian.blocks(names)
             unknowns = [self.unknowns[name] for name in names]
-            self._systems[key] = BlockSystem(unknowns, blocks, functools.partial(self.linear_solver, names), hooks)
+            solver = functools.partial(self.linear_solver, names)
+            self._systems[key] = BlockSystem(unknowns, blocks, solver, hooks, pattern)
         return self._systems[key]
 
-    def jacobian_block(self, row: str, column: str) -> Any:
-        if row != column and column not in self.depends_on(row):
-            return None
-        spaces = [self.unknowns[row].space, self.unknowns[column].space]
-        return self.kernels.bind(weak_forms.jacobian, row, column, spaces=spaces)
+    def _complete_jacobian(self, names: tuple[str, ...], matrix: Any) -> None:
+        self.jacobian.complete(names, matrix)
+        self.numerics.complete_jacobian(names, matrix)
 
     def linear_solver(self, names: tuple[str, ...], matrix: Any) -> Any:
         return self.numerics.linear_solver(names, matrix, self.conditions.case.solver.petsc)
@@ -208,7 +209,8 @@ class FlowProblem(Discretisation):
         """Follow the present state in pseudo-time to a steady flow. `first_step` is in seconds."""
         self._reached = 1.0
         self.set_strength(1.0)
-        approach_steady_state(self, self.systems, self.length, first_step or 0.5 / typical_rate(self, self.length))
+        first_step = first_step or 0.5 / typical_rate(self, self.length)
+        approach_steady_state(self, self.systems, self.length, first_step, self.numerics.near)
         self._solve_at(1.0)
 
     def impose_all(self) -> None:

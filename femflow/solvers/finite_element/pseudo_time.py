@@ -17,13 +17,17 @@ from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.finite_element.rates import field_span
 
 _MOST_STEPS, _GROWTH, _CONTRACTION = 120, 1.3, 0.4
-#: The root mean square of a step's change, over each field's span: the most that is allowed, and the
-#: change below which Newton's method takes over.
-_LARGEST, _NEAR = 0.4, 1e-3
+#: The root mean square of a step's change, over each field's span: the most that is allowed, and what counts as none.
+_LARGEST, _NOISE = 0.4, 1e-6
 
 
-def approach_steady_state(problem: Discretisation, systems: Sequence[BlockSystem], length: float, step: float) -> None:
-    """`step` is the first, in seconds, and `length` is typical of the flow. Raises ConvergenceError. Collective."""
+def approach_steady_state(
+    problem: Discretisation, systems: Sequence[BlockSystem], length: float, step: float, near: float
+) -> None:
+    """`step` is the first, in seconds, and `length` is typical of the flow. Raises ConvergenceError. Collective.
+
+    It ends when the changes have fallen to `near`, so that Newton's method can take over.
+    """
     rate, falling, settling = np.inf, 0, False
     try:
         for _ in range(_MOST_STEPS):
@@ -39,7 +43,7 @@ def approach_steady_state(problem: Discretisation, systems: Sequence[BlockSystem
                 step /= 2.5
                 continue
             falling = falling + 1 if change / step < rate else 0
-            if change < _NEAR and falling >= 3:
+            if change < near and falling >= 3:
                 return
             # While a disturbance grows, a longer step would damp it, and lead back to the flow that it leaves.
             growing = not falling and not settling
@@ -74,4 +78,4 @@ def _advance(problem: Discretisation, system: BlockSystem, sizes: dict[str, floa
         first, second = corrected(), corrected()
     except ConvergenceError:
         return np.inf
-    return first if second <= max(_CONTRACTION * first, 1e-3 * _NEAR) else np.inf
+    return first if second <= max(_CONTRACTION * first, _NOISE) else np.inf

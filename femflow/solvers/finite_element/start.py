@@ -15,12 +15,14 @@ from femflow.solvers.algebra.blocks import BlockSystem, Hooks
 from femflow.solvers.algebra.kernels import Kernels
 from femflow.solvers.algebra.newton import System
 from femflow.solvers.finite_element.problem import FlowProblem
-from femflow.solvers.finite_element.rates import field_span, volume_shares
+from femflow.solvers.finite_element.rates import field_span, stirring_rate, volume_shares
 
 #: Newton's method takes over when the velocity changes by less than this share.
 _NEAR, _MOST_STEPS = 0.1, 15
 #: The disturbance of a top-heavy fluid, as a share of its span of temperatures.
 _TILT, _CORRELATED = 0.02, 0.1
+#: About the root of the Rayleigh number times the Prandtl number.
+_VIGOROUS = 100.0
 
 
 def start_driven(problem: FlowProblem) -> None:
@@ -50,15 +52,22 @@ def start_buoyant(problem: FlowProblem) -> None:
         problem.set_strength(0.0)
         _step(problem.system(("T",)))
         problem.set_strength(1.0)
-        if _top_heavy(problem):
+        if (top_heavy := _top_heavy(problem)) or _vigorous(problem):
             conduction = problem.state
-            problem.T.values[:] += _TILT * _sideways(problem) * ~problem.T.fixed
+            if top_heavy:
+                problem.T.values[:] += _TILT * _sideways(problem) * ~problem.T.fixed
             try:
                 problem.settle()
             except ConvergenceError:
                 problem.state = conduction
     finally:
         problem.set_strength(1.0)
+
+
+def _vigorous(problem: FlowProblem) -> bool:
+    """Whether buoyancy stirs the fluid so much faster than heat diffuses that Newton's method fails from rest."""
+    diffusivity = problem.conditions.coolant.properties(problem.conditions.reference).diffusivity
+    return stirring_rate(problem) * problem.length**2 > _VIGOROUS * diffusivity
 
 
 def _top_heavy(problem: FlowProblem) -> bool:
@@ -114,7 +123,7 @@ def _picard_system(problem: FlowProblem) -> BlockSystem:
         recipe = replace(recipe, quadrature_degree=2)
     lagging = Kernels(recipe, problem.domain, problem.symbols)
     own = lagging.bind(weak_forms.jacobian, "u", "u", spaces=[problem.u.space] * 2)
-    blocks = [[own if row == column == "u" else problem.jacobian_block(row, column) for column in flow] for row in flow]
+    blocks = [[own if row == column == "u" else problem.jacobian.block(row, column) for column in flow] for row in flow]
     return BlockSystem([problem.u, problem.p], blocks, lambda matrix: problem.linear_solver(flow, matrix), Hooks())
 
 

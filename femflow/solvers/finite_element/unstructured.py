@@ -57,7 +57,8 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
         if any(name.startswith(("pc_", "mat_")) for name in options):  # `solver.petsc` names a preconditioner
             self.direct = options.get("pc_type") != "fieldsplit"
         if not self.direct:
-            self.tolerance = _ITERATIVE_TOLERANCE
+            self.tolerance, self.near = _ITERATIVE_TOLERANCE, 1e-2
+        self.pointwise = problem.dim == 3 and problem.unknown_count > _MOST_DIRECT[3]
 
     def inlet(self, name: str) -> InletFace:
         self._faces[name] = InletFace(self.problem, name)
