@@ -29,6 +29,7 @@ def add_scalar(
         measures.boundaries[boundary][f"{name}_flow"] = flow
     add_balance(measures, name, [*released, *flows.values()])
     measures.units[f"{name}_flow"] = unit_of("mass_flow", measures.planar)
+    measures.units |= {f"{word}_{name}": "" for word in ("bulk", "wall", "outlet", "sherwood")}  # whatever it ends in
     measures.scales |= {f"{place}_{name}": _FLOOR * size for place in ("bulk", "wall", "outlet")}
     if conditions.inlets:
         mass_flow = sum(measures.boundaries[outlet]["mass_flow"] for outlet in conditions.outlets)
