@@ -43,7 +43,7 @@ class Grid:
         if kind == _LAGRANGE_HEXAHEDRON and cells.shape[1] == 27:
             kind = "hexahedron27"  # the same nodes, which every version of VTK numbers alike
         mesh = meshio.Mesh(self.points, [(kind, _other_numbering(kind, cells))], point_data=dict(self.values))
-        mesh.write(path, file_format="vtu")
+        mesh.write(path, file_format="vtu", compression=None)  # zlib saves a third, in 15 times the time
 
     @classmethod
     def read(cls, path: Path) -> Grid:
