@@ -81,6 +81,11 @@ class Discretisation:
         )
         return state_all(conditions, blank)
 
+    @property
+    def has_slanting_slip(self) -> bool:
+        """Whether the fluid slides along a boundary that faces no axis."""
+        return any(facets is None for facets in self._facing.values())
+
     def _statement(self, conditions: Conditions) -> Statement:
         if self._stated[0] is not conditions:
             self._stated = conditions, self._state(conditions)

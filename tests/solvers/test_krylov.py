@@ -28,6 +28,14 @@ def test_it_agrees_with_the_direct_solver(tmp_path, script, boundary, tables):
         assert krylov.quantities[name].value == pytest.approx(quantity.value, rel=1e-6)
 
 
+def test_it_agrees_in_a_closed_body(tmp_path):
+    sides = {"inlet": WALL | {"temperature": 310.0}, "outlet": WALL | {"temperature": 300.0}, "wall": WALL}
+    case = case_on(written(tmp_path, strip(size=0.12)), sides, physics={"gravity": [0.0, -981.0]}, **WATER)
+    direct, krylov = (ff.solve(case.updated({"solver.petsc": {"pc_type": kind}})) for kind in ("lu", "fieldsplit"))
+    for name in ("heat_flow", "mean_pressure"):
+        assert krylov.boundaries["inlet"][name].value == pytest.approx(direct.boundaries["inlet"][name].value, rel=1e-6)
+
+
 def test_options_reach_each_field(tmp_path):
     case = case_on(written(tmp_path, strip()), HOT)
     smoother = {"pc_type": "fieldsplit", "fieldsplit_T_mg_levels_ksp_max_it": 2}

@@ -6,6 +6,7 @@ scalars. All but the pressure get a multigrid cycle each: from quadratic to line
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
 
@@ -16,7 +17,7 @@ import numpy as np
 from dolfinx import fem
 from petsc4py import PETSc
 
-from femflow.arrays import Array
+from femflow.arrays import Array, Mask
 from femflow.solvers.algebra.blocks import Unknown
 from femflow.solvers.algebra.linear import LinearSolver
 
@@ -93,7 +94,8 @@ def times(matrix: PETSc.Mat, values: Array) -> Array:
 class KrylovSolver(LinearSolver):
     """For some of u, p, T and the scalars. Options for one field start with `fieldsplit_u_` and so on.
 
-    `others` names the fields that another system solves for.
+    `others` names the fields that another system solves for. The velocity's components get a cycle each, in a quarter
+    of the time, unless a boundary's term has `tied` them together.
     """
 
     def __init__(
@@ -103,9 +105,10 @@ class KrylovSolver(LinearSolver):
         schur: Schur | None,
         overrides: Mapping[str, Any],
         others: Iterable[str],
+        tied: bool,
     ) -> None:
         self._matrix, self._seen = matrix, None
-        self._split = _FieldSplit(matrix, unknowns, schur)
+        self._split = _FieldSplit(matrix, unknowns, schur, tied)
         self._scaled = PETSc.Mat().createPython(matrix.getSizes(), self._split, comm=matrix.comm)
         self._scaled.setUp()
         preset = dict(_OUTER)
@@ -133,7 +136,7 @@ class KrylovSolver(LinearSolver):
 class _FieldSplit:
     """The Jacobian with its rows scaled so that their residuals can be compared, and its block triangular inverse."""
 
-    def __init__(self, matrix: PETSc.Mat, unknowns: Mapping[str, Unknown], schur: Schur | None) -> None:
+    def __init__(self, matrix: PETSc.Mat, unknowns: Mapping[str, Unknown], schur: Schur | None, tied: bool) -> None:
         self._matrix, self._unknowns, self._schur = matrix, unknowns, schur
         self._parts, self._sets, start = {}, {}, 0
         for name, unknown in unknowns.items():
@@ -144,8 +147,14 @@ class _FieldSplit:
             start += unknown.owned
         #: The fields in the order in which they are solved, each with the earlier one that drives it, if any.
         self._drivers = {name: "p" if name == "u" else "u" for name in unknowns if name != "p"}
-        self._blocks: dict[tuple[str, str], PETSc.Mat] = {}
-        self._inverses: dict[str, Inverse] = {}
+        self._couplings: dict[str, PETSc.Mat] = {}
+        self._cycles = {
+            name: [
+                _Cycle(unknowns[name], self._sets[name], component)
+                for component in ([None] if tied else range(self._sets[name].getBlockSize()))
+            ]
+            for name in self._drivers
+        }
         self.weights = np.ones(start)
 
     def rescale(self) -> None:
@@ -171,12 +180,11 @@ class _FieldSplit:
 
     def update(self, prefix: str) -> None:
         for name, driver in self._drivers.items():
-            for column in sorted({name, driver} & set(self._sets)):
-                earlier = self._blocks.get((name, column))
-                self._blocks[name, column] = self._matrix.createSubMatrix(self._sets[name], self._sets[column], earlier)
-            if name not in self._inverses:
-                options, coarse = f"{prefix}fieldsplit_{name}_", _from_linear(self._unknowns[name])
-                self._inverses[name] = Inverse(self._blocks[name, name], options, coarse)
+            if driver in self._sets:
+                earlier = self._couplings.get(name)
+                self._couplings[name] = self._matrix.createSubMatrix(self._sets[name], self._sets[driver], earlier)
+            for cycle in self._cycles[name]:
+                cycle.update(self._matrix, f"{prefix}fieldsplit_{name}_")
         if self._schur:
             self._schur.update(f"{prefix}fieldsplit_p_")
 
@@ -185,14 +193,43 @@ class _FieldSplit:
         if self._schur:
             found[parts["p"]] = self._schur.solve(right[parts["p"]])
         for name, driver in self._drivers.items():
-            known = times(self._blocks[name, driver], found[parts[driver]]) if driver in parts else 0.0
-            found[parts[name]] = self._inverses[name](right[parts[name]] - known)
+            rest = right[parts[name]] - (times(self._couplings[name], found[parts[driver]]) if driver in parts else 0)
+            for cycle in self._cycles[name]:
+                found[parts[name]][cycle.entries] = cycle.inverse(rest[cycle.entries])
         return found
 
     def free(self) -> None:
-        parts: list[Any] = [*self._inverses.values(), *self._blocks.values(), *self._sets.values()]
+        parts: list[Any] = [*itertools.chain(*self._cycles.values()), *self._couplings.values(), *self._sets.values()]
         for part in parts + [self._schur] * bool(self._schur):
             part.destroy()
+
+
+class _Cycle:
+    """Multigrid for the diagonal block of a field with these `rows`, or of one component of it."""
+
+    inverse: Inverse
+
+    def __init__(self, unknown: Unknown, rows: PETSc.IS, component: int | None) -> None:
+        self._unknown, self._size = unknown, rows.getBlockSize() if component is None else 1
+        #: Among the field's own.
+        self.entries = slice(None) if component is None else slice(component, None, rows.getBlockSize())
+        self._rows = PETSc.IS().createGeneral(rows.indices[self.entries], rows.comm)
+        self._rows.setBlockSize(self._size)
+        self._block: PETSc.Mat | None = None
+
+    def update(self, matrix: PETSc.Mat, prefix: str) -> None:
+        first = self._block is None
+        self._block = matrix.createSubMatrix(self._rows, self._rows, self._block)
+        if first:
+            coarse = _from_linear(self._unknown.space, self._size, self._unknown.fixed[self.entries])
+            self.inverse = Inverse(self._block, prefix, coarse)
+
+    def destroy(self) -> None:
+        self._rows.destroy()
+        if self._block is not None:
+            self._block.destroy()
+        if hasattr(self, "inverse"):
+            self.inverse.destroy()
 
 
 class _Preconditioner:
@@ -208,16 +245,16 @@ class _Preconditioner:
         found.array[:] = self._split.solve(given.array_r)
 
 
-def _from_linear(unknown: Unknown) -> PETSc.Mat:
+def _from_linear(space: fem.FunctionSpace, size: int, fixed: Mask) -> PETSc.Mat:
     """Interpolation from linear elements. A fixed entry passes to itself alone, and so stays apart on every level."""
-    size = unknown.space.dofmap.index_map_bs
-    linear = fem.functionspace(unknown.space.mesh, ("P", 1, (size,)) if size > 1 else ("P", 1))
-    matrix = dolfinx.fem.petsc.interpolation_matrix(linear, unknown.space)
+    shape = [(size,)] * (size > 1)
+    linear, own = (fem.functionspace(space.mesh, ("P", degree, *shape)) for degree in (1, space.ufl_element().degree))
+    matrix = dolfinx.fem.petsc.interpolation_matrix(linear, own)
     matrix.assemble()
     starts, columns, values = matrix.getValuesCSR()
     at_vertex = values > 0.99
-    free, free_vertices = fem.Function(unknown.space), fem.Function(linear)
-    free.x.array[:] = ~unknown.fixed
+    free, free_vertices = fem.Function(own), fem.Function(linear)
+    free.x.array[:] = ~fixed
     free_vertices.interpolate(free)
     matrix.diagonalScale(free.x.petsc_vec, free_vertices.x.petsc_vec)
     values = np.where(at_vertex, 1.0, matrix.getValuesCSR()[2])

@@ -8,9 +8,10 @@ from typing import Any
 
 from mpi4py import MPI  # noqa: F401
 
+import numpy as np
 from petsc4py import PETSc
 
-from femflow.arrays import Array
+from femflow.arrays import Array, Mask
 from femflow.errors import ConvergenceError, InputError
 
 DIRECT: dict[str, Any] = {
@@ -78,3 +79,32 @@ class LinearSolver:
     def destroy(self) -> None:
         for part in (self.ksp, self._solution, self._right):
             part.destroy()
+
+
+class FreeEntriesSolver(LinearSolver):
+    """Factorises a matrix without the rows and columns of its `fixed` entries, which are those of the identity.
+
+    Their zeros would cost as much as any number, and a 3D mesh has many: its walls, and the flow inside its solids.
+    """
+
+    def __init__(self, matrix: PETSc.Mat, fixed: Mask, overrides: Mapping[str, Any]) -> None:
+        self._whole, self._free, self._seen = matrix, np.flatnonzero(~fixed), None
+        rows = (self._free + matrix.getOwnershipRange()[0]).astype(PETSc.IntType)
+        self._rows, self._given = PETSc.IS().createGeneral(rows, matrix.comm), overrides
+        self._part: PETSc.Mat | None = None
+
+    def solve(self, right: Array) -> Array:
+        if self._whole.stateGet() != self._seen:
+            self._seen, first = self._whole.stateGet(), self._part is None
+            self._part = self._whole.createSubMatrix(self._rows, self._rows, self._part)
+            if first:
+                super().__init__(self._part, DIRECT, self._given)
+        solution = right.copy()
+        solution[self._free] = super().solve(right[self._free])
+        return solution
+
+    def destroy(self) -> None:
+        if self._part is not None:
+            super().destroy()
+            self._part.destroy()
+        self._rows.destroy()

@@ -40,14 +40,14 @@ class FluidBodies:
         self._problem, comm = problem, problem.comm
         #: For each body: which nodes of the velocity are its own. For each closed one: which of the pressure.
         self.nodes: list[Mask] = [problem.constraints.in_fluid]
-        self._closed: dict[int, Mask] = {}
+        self.closed: dict[int, Mask] = {}
         if len(self.streams) > 1:
             self.nodes = [nodes_of_cells(problem.T, self.regions.cells(i)) for i in range(len(self.streams))]
         for number, stream in enumerate(self.streams):
             problem.coolant_at[self.nodes[number]] = stream.coolant
             if not stream.outlets:
-                self._closed[number] = nodes_of_cells(problem.p, self.regions.cells(number))
-                own = np.flatnonzero(self._closed[number][: problem.p.owned])
+                self.closed[number] = nodes_of_cells(problem.p, self.regions.cells(number))
+                own = np.flatnonzero(self.closed[number][: problem.p.owned])
                 if comm.rank == comm.allgather(len(own) > 0).index(True):
                     problem.p.fixed[own[0]] = True
 
@@ -60,9 +60,9 @@ class FluidBodies:
 
     def level_pressure(self) -> None:
         """Make the mean pressure of each closed body zero, so that it does not depend on which node was fixed."""
-        if self._closed:
+        if self.closed:
             totals = self.totals()
-            for number, nodes in self._closed.items():
+            for number, nodes in self.closed.items():
                 self._problem.p.values[nodes] -= totals[number, 3] / totals[number, 2]
 
     def _volumes(self) -> Array:
@@ -72,7 +72,7 @@ class FluidBodies:
     @property
     def can_expand(self) -> bool:
         """Whether every body has an outlet, through which it can push fluid out."""
-        return not self._closed
+        return not self.closed
 
     def _extent(self) -> tuple[float, float]:
         """The narrowest and the longest side of the box around the fluid."""

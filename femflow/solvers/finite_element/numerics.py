@@ -90,6 +90,10 @@ class Numerics[P](ABC):
 
     def linear_solver(self, names: tuple[str, ...], matrix: Any, overrides: dict[str, Any]) -> linear.LinearSolver:
         """For the Jacobian of these unknowns. `overrides` is `solver.petsc`."""
+        return self.factorisation(names, matrix, overrides)
+
+    def factorisation(self, names: tuple[str, ...], matrix: Any, overrides: dict[str, Any]) -> linear.LinearSolver:
+        """The direct solver, whichever the `linear_solver` is."""
         return linear.LinearSolver(matrix, linear.DIRECT, overrides)
 
     @abstractmethod

@@ -16,6 +16,7 @@ from femflow.errors import ConvergenceError
 from femflow.geometry.domain import Domain
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
+from femflow.physics.streams import streams_of
 from femflow.progress import log
 from femflow.results.measures import Measures
 from femflow.solvers import weak_forms
@@ -64,6 +65,7 @@ class FlowProblem(Discretisation):
 
     def accepts(self, conditions: Conditions) -> bool:
         alike = self.numerics.unsteady(conditions) == self.recipe.unsteady
+        alike = alike and streams_of(conditions, self.bodies.regions) == self.bodies.streams
         return alike and super().accepts(self.bodies.completed(conditions))
 
     def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
@@ -100,6 +102,14 @@ class FlowProblem(Discretisation):
             ratio = next(iter(self.inflows.current.values())).velocity / before[0]
             self.u.values[:] *= ratio
             self.p.values[:] *= ratio
+
+    def reset(self, conditions: Conditions, keep_jacobian: bool) -> None:
+        """Become what a new problem with these conditions would be."""
+        self.state = np.zeros_like(self.state)
+        self.load(conditions)
+        if not keep_jacobian:
+            for system in self._systems.values():
+                system.outdate()
 
     def start(self, coarser: FlowProblem | None, checkpoint: Checkpoint | None, level: int) -> None:
         self._saved = SavedState(checkpoint, self, level) if checkpoint else None
@@ -205,12 +215,12 @@ class FlowProblem(Discretisation):
                 errors[name] = failure
         raise errors.get("continuation", error) from None  # continuation tells best how far there is a solution
 
-    def settle(self, first_step: float | None = None) -> None:
+    def settle(self, first_step: float | None = None, near: float | None = None) -> None:
         """Follow the present state in pseudo-time to a steady flow. `first_step` is in seconds."""
         self._reached = 1.0
         self.set_strength(1.0)
         first_step = first_step or 0.5 / typical_rate(self, self.length)
-        approach_steady_state(self, self.systems, self.length, first_step, self.numerics.near)
+        approach_steady_state(self, self.systems, self.length, first_step, near or self.numerics.near)
         self._solve_at(1.0)
 
     def impose_all(self) -> None:

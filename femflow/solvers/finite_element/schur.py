@@ -37,6 +37,8 @@ class PressureSchur:
         self._problem, self._pressure = problem, problem.p
         self._density = float(problem.conditions.coolant.density(problem.conditions.reference))
         self._open = ~self._held("outlet")
+        owned, fixed = self._pressure.owned, self._pressure.fixed
+        self._closed = [(nodes[:owned], (nodes & fixed)[:owned]) for nodes in problem.bodies.closed.values()]
         self._mass = self._diagonal(_mass)
         self._inverses: list[Inverse] = []
         self._convection: PETSc.Mat | None = None
@@ -73,9 +75,18 @@ class PressureSchur:
 
     def solve(self, right: Array) -> Array:
         laplacian, darcy = self._inverses
-        source = -right / self._density
-        inertia = laplacian(self._open * times(self._convection, source / self._mass))
-        return _DIAGONAL_SHARE * (source / self._viscous + inertia) + darcy(self._open * source)
+        source, total = -right / self._density, self._problem.comm.allreduce
+        # A closed body's fixed node stands for its level, and lacks the equation that the others imply.
+        for nodes, fixed in self._closed:
+            source[fixed] = -total(source[nodes & ~fixed].sum())
+        carried = times(self._convection, source / self._mass)
+        for nodes, _ in self._closed:
+            carried[nodes] -= self._mass[nodes] * total(carried[nodes].sum()) / total(self._mass[nodes].sum())
+        found = _DIAGONAL_SHARE * (source / self._viscous + laplacian(self._open * carried))
+        found += darcy(self._open * source)
+        for nodes, fixed in self._closed:
+            found[nodes] -= total(found[fixed].sum())
+        return found
 
     def destroy(self) -> None:
         for part in [*self._inverses, self._convection]:

@@ -107,7 +107,7 @@ def _leading(problem: FlowProblem, names: tuple[str, ...]) -> Mode | None:
     start = weights * np.concatenate([_irregular(problem, name) * sizes[name] for name in names])
     pairs: list[Eigenpair | None] = []
     for matrix, at, reach in ((steady, 0.0, None), (shifted, shift, _REACH * rate)):
-        solver = linear.LinearSolver(matrix, linear.DIRECT, {})
+        solver = problem.numerics.factorisation(names, matrix, {})
 
         def operator(vector: Array, solver: linear.LinearSolver = solver) -> Array:
             return weights * solver.solve(times(mass, vector / np.where(weights, weights, np.inf)))

@@ -23,6 +23,8 @@ _NEAR, _MOST_STEPS = 0.1, 15
 _TILT, _CORRELATED = 0.02, 0.1
 #: About the root of the Rayleigh number times the Prandtl number.
 _VIGOROUS = 100.0
+#: Unless the fluid is top-heavy, Newton's method takes over when a step in pseudo-time changes this little.
+_SETTLED = 2e-2
 
 
 def start_driven(problem: FlowProblem) -> None:
@@ -57,7 +59,7 @@ def start_buoyant(problem: FlowProblem) -> None:
             if top_heavy:
                 problem.T.values[:] += _TILT * _sideways(problem) * ~problem.T.fixed
             try:
-                problem.settle()
+                problem.settle(near=None if top_heavy else _SETTLED)
             except ConvergenceError:
                 problem.state = conduction
     finally:
@@ -103,17 +105,28 @@ def _flow(problem: FlowProblem) -> None:
         problem.set_strength(0.0)
         _step(system)
         problem.set_strength(1.0)
+        if problem.numerics.direct:  # a substitution tells whether inertia matters at all
+            creeping, before = system.state, problem.u.values.copy()
+            system.state = creeping + system.correction()
+            if _change(problem, before) <= _NEAR:
+                return
+            system.state = creeping
         for number in range(_MOST_STEPS):
             before = problem.u.values.copy()
             _step(system)
-            sizes = np.array([np.abs(x).max(initial=0) for x in (problem.u.values - before, problem.u.values)])
-            problem.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
-            if sizes[1]:
-                problem.note_step(f"Picard step {number + 1} changed the velocity by {100 * sizes[0] / sizes[1]:.2g} %")
-            if sizes[0] <= _NEAR * sizes[1]:
+            change = _change(problem, before)
+            problem.note_step(f"Picard step {number + 1} changed the velocity by {100 * change:.2g} %")
+            if change <= _NEAR:
                 break
     finally:
         system.destroy()
+
+
+def _change(problem: FlowProblem, before: Array) -> float:
+    """The largest change of the velocity, as a share of its largest value."""
+    sizes = np.array([np.abs(x).max(initial=0) for x in (problem.u.values - before, problem.u.values)])
+    problem.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
+    return float(sizes[0] / sizes[1]) if sizes[1] else 0.0
 
 
 def _picard_system(problem: FlowProblem) -> BlockSystem:

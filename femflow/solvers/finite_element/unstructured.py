@@ -15,6 +15,8 @@ from femflow.arrays import Array
 from femflow.geometry.imported.cells import SIMPLICES, Cells
 from femflow.geometry.imported.quality import jacobians
 from femflow.geometry.imported.source import corners_of
+from femflow.geometry.layers import layers_along
+from femflow.geometry.locating import values_at
 from femflow.physics.conditions import Conditions
 from femflow.results.measures import Measures
 from femflow.solvers.algebra import linear
@@ -28,10 +30,15 @@ from femflow.solvers.finite_element.stabilisation import StreamlineUpwinding, ma
 from femflow.solvers.finite_element.start import start_buoyant, start_driven
 from femflow.solvers.weak_forms import Scheme
 
-#: Each further digit costs a Krylov solver as much as the first.
-_ITERATIVE_TOLERANCE = 1e-7
+#: Each further digit costs a Krylov solver as much as the first. The last correction is made, and gives one more.
+_ITERATIVE_TOLERANCE = 1e-6
 #: By dimension, the unknowns above which factorising takes longer than iterating.
 _MOST_DIRECT = {2: 1_000_000, 3: 25_000}
+#: A slender 3D mesh may have more, as its factorisation goes with the square of the unknowns in one layer of cells.
+#: That pays where most cells are this many times as long as they are thin, which slows multigrid down.
+_MOST_SLENDER, _MOST_IN_A_LAYER, _STRETCHED = 200_000, 4_000, 5.0
+#: The unknowns of a 3D mesh above which a `PointwiseJacobian` repays the time that it takes to prepare.
+_MOST_PLAIN = 8_000
 
 
 class UnstructuredNumerics(Numerics[FlowProblem]):
@@ -53,12 +60,12 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
         self._vertices[corners] = problem.T.space.dofmap.list[:, : corners.shape[1]]
         self._faces: dict[str, InletFace] = {}
         options = problem.conditions.case.solver.petsc
-        self.direct = problem.unknown_count <= _MOST_DIRECT[problem.dim]
+        self.direct = _worth_factorising(problem, metric)
         if any(name.startswith(("pc_", "mat_")) for name in options):  # `solver.petsc` names a preconditioner
             self.direct = options.get("pc_type") != "fieldsplit"
         if not self.direct:
             self.tolerance, self.near = _ITERATIVE_TOLERANCE, 1e-2
-        self.pointwise = problem.dim == 3 and problem.unknown_count > _MOST_DIRECT[3]
+        self.pointwise = problem.dim == 3 and problem.unknown_count > _MOST_PLAIN
 
     def inlet(self, name: str) -> InletFace:
         self._faces[name] = InletFace(self.problem, name)
@@ -69,7 +76,7 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
             self.problem.nodal(f"level {name}")[:] = self.problem.carried(name)[self._vertices]
 
     def first_guess(self, coarser: FlowProblem | None) -> None:
-        problem, cells = self.problem, self.problem.domain.owned_cells
+        problem = self.problem
         if coarser is None:
             if problem.conditions.driven:
                 start_driven(problem)
@@ -77,10 +84,14 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
                 start_buoyant(problem)
             return
         reach = problem.comm.allreduce(coarser.nodal("spacing").max(initial=0), MPI.MAX)
-        for name, unknown in problem.unknowns.items():
-            source = coarser.unknowns[name]
-            data = fem.create_interpolation_data(unknown.space, source.space, cells, padding=0.05 * reach)
-            unknown.function.interpolate_nonmatching(source.function, cells, data)
+        pressure = fem.Function(coarser.T.space)
+        pressure.interpolate(coarser.p.function)
+        fields = {name: coarser.unknowns[name].values for name in problem.unknowns} | {"p": pressure.x.array}
+        columns = [values.reshape(-1, coarser.components if name == "u" else 1) for name, values in fields.items()]
+        table = values_at(coarser.T.space, np.hstack(columns), problem.points, 0.1 * reach)
+        ends = np.cumsum([column.shape[1] for column in columns])
+        for (name, unknown), values in zip(problem.unknowns.items(), np.hsplit(table, ends[:-1]), strict=True):
+            unknown.values[:] = np.ravel(values[self._vertices] if name == "p" else values)
             unknown.function.x.scatter_forward()
 
     def complete_jacobian(self, names: tuple[str, ...], matrix: Any) -> None:
@@ -101,10 +112,17 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
 
     def linear_solver(self, names: tuple[str, ...], matrix: Any, overrides: dict[str, Any]) -> linear.LinearSolver:
         if self.direct:
-            return super().linear_solver(names, matrix, overrides)
+            return self.factorisation(names, matrix, overrides)
         unknowns = {name: self.problem.unknowns[name] for name in names}
         schur = PressureSchur(self.problem) if "p" in names else None
-        return KrylovSolver(matrix, unknowns, schur, overrides, set(self.problem.unknowns) - set(names))
+        others, tied = set(self.problem.unknowns) - set(names), self.problem.has_slanting_slip
+        return KrylovSolver(matrix, unknowns, schur, overrides, others, tied)
+
+    def factorisation(self, names: tuple[str, ...], matrix: Any, overrides: dict[str, Any]) -> linear.LinearSolver:
+        if self.problem.dim == 2:
+            return super().factorisation(names, matrix, overrides)
+        unknowns = [self.problem.unknowns[name] for name in names]
+        return linear.FreeEntriesSolver(matrix, np.concatenate([own.fixed[: own.owned] for own in unknowns]), overrides)
 
     def measures(self) -> Measures:
         inlets = self.problem.conditions.inlets
@@ -116,6 +134,19 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
             if not face.flat and not face.walled
         ]
         return measures
+
+
+def _worth_factorising(problem: FlowProblem, metric: Array) -> bool:
+    count = problem.unknown_count
+    if count <= _MOST_DIRECT[problem.dim]:
+        return True
+    if problem.conditions.case.solver.petsc:  # at this size, they are options of the Krylov solver
+        return False
+    if problem.dim == 2 or count > _MOST_SLENDER:
+        return False
+    domain = problem.domain
+    stretched = problem.comm.allreduce(int(np.sum(np.linalg.cond(metric[domain.owned_cells]) > _STRETCHED**2)))
+    return 2 * stretched > domain.cell_count and count <= _MOST_IN_A_LAYER * layers_along(domain.mesh)
 
 
 def _cell_metric(mesh: Any) -> Array:
