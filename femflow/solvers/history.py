@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from femflow.physics.inflow import Inflow
 _LENGTH = 6
 #: Cases lie on one path while the cosine between its steps is above this, and the steps are alike in size.
 _STRAIGHT, _UNEVEN = 0.99, 3.5
+#: A case that is farther from the last than this, about a factor of 3, is better solved from its own first guess.
+_FAR = 1.1
 
 
 def coordinates(conditions: Conditions, inflows: Mapping[str, Inflow]) -> Array:
@@ -22,11 +24,20 @@ def coordinates(conditions: Conditions, inflows: Mapping[str, Inflow]) -> Array:
     positive = [*conditions.coolant.properties(conditions.reference), *(inflow.velocity for inflow in inflows.values())]
     positive += [scalar.diffusivity for scalar in case.physics.scalars]
     others: list[object] = [conditions.reference, *case.parameters.values()]
+    vectors: list[Sequence[object] | None] = [conditions.gravity]
     for wall in conditions.walls.values():
+        vectors += [None if callable(wall.velocity) else wall.velocity]
         others += [wall.heat_flux, wall.power, wall.coefficient, wall.temperature, wall.ambient]
         positive += [wall.slip_length or 1.0]
     signed = [value if isinstance(value, float) else 0.0 for value in others]
-    return np.concatenate([np.log(positive), [law.index if law else 1.0], np.arcsinh(signed)])
+    numbers = np.concatenate([np.log(positive), [law.index if law else 1.0], np.arcsinh(signed)])
+    return np.concatenate([numbers, *map(_size_and_direction, vectors)])
+
+
+def _size_and_direction(vector: Sequence[object] | None) -> Array:
+    numbers = np.array([value for value in vector or () if isinstance(value, float)])
+    size = np.linalg.norm(numbers)
+    return np.append(numbers / size, np.log(size)) if size else np.empty(0)
 
 
 class History:
@@ -37,6 +48,11 @@ class History:
 
     def __bool__(self) -> bool:
         return bool(self._entries)
+
+    def is_near(self, place: Array) -> bool:
+        """Whether the last solution is a good first guess here."""
+        last = self._entries[0][0] if self._entries else None
+        return last is not None and last.shape == place.shape and bool(np.linalg.norm(place - last) < _FAR)
 
     def add(self, place: Array, state: Array) -> None:
         if self._entries and np.array_equal(place, self._entries[0][0]):

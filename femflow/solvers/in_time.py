@@ -28,7 +28,8 @@ from femflow.results.series import FieldSeries
 from femflow.solvers.finite_element.method import FiniteElements
 from femflow.solvers.finite_element.time_run import RunPlan, TimeRun
 from femflow.solvers.refinement import Solution, refine
-from femflow.solvers.sequence import MeshSequence, Solved
+from femflow.solvers.reuse import Solved
+from femflow.solvers.sequence import MeshSequence
 
 #: A step's error over its change, as a share of the tolerance.
 _STEP_SHARE = 0.5

@@ -12,7 +12,7 @@ from femflow.physics.conditions import Conditions
 from femflow.physics.terms import read_case
 from femflow.results.convergence import error_of
 from femflow.solvers.method import Method
-from femflow.solvers.sequence import Solved
+from femflow.solvers.reuse import Solved
 
 type Values = Mapping[str, float]
 type Derivatives = dict[str, dict[str, tuple[float, float | None]]]

@@ -2,34 +2,20 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict, defaultdict
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+import contextlib
+from dataclasses import replace
 from typing import Any
 
-from mpi4py import MPI
-
+from femflow.errors import ConvergenceError, InputError
+from femflow.parallel import from_root
 from femflow.physics.conditions import Conditions
+from femflow.progress import log
 from femflow.results.measures import Measures
+from femflow.solvers import reuse
 from femflow.solvers.checkpoint import Checkpoint
 from femflow.solvers.flow_rate import settle_flow_rate
-from femflow.solvers.history import History, coordinates
 from femflow.solvers.method import Method
-
-_MOST_KEPT, _MOST_KEPT_UNKNOWNS = 12, 100_000
-
-
-@dataclass
-class Solved:
-    """A problem that has been solved on a level, and the last few solutions that it has had."""
-
-    problem: Any
-    level: int
-    history: History = field(default_factory=History)
-
-
-#: What the next case of a sweep can reuse, by communicator, as freeing a problem is collective on its own one.
-_kept: defaultdict[int, OrderedDict[Hashable, Solved]] = defaultdict(OrderedDict)
+from femflow.solvers.reuse import Solved
 
 
 class MeshSequence:
@@ -39,27 +25,26 @@ class MeshSequence:
         self._method, self._conditions, self._comm = method, conditions, method.family.comm
         path = conditions.case.solver.checkpoint
         self._checkpoint = Checkpoint(path, self._comm) if path else None
+        self._resuming = bool(path and from_root(self._comm, path.exists))
         #: The last three, for sensitivities and for the check of stability.
         self.solved: list[Solved] = []
-        self._key, self._seed = None if conditions.case.time else method.family.key, None
+        self._key, self._seed = None if conditions.case.time or path else method.family.key, None
 
     def solve(self, level: int) -> Measures:
         conditions, coarser = self._conditions, self.solved[-1].problem if self.solved else self._seed
-        if self._key is None:
-            self._free(self.solved[: -1 if conditions.case.report.sensitivities else None])
-        solved = self._reused(level)
-        if solved is None:
+        self._free(self.solved[: -1 if conditions.case.report.sensitivities else None])
+        measures, solved = None, reuse.take(self._comm, self._key, level, conditions)
+        with contextlib.suppress(ConvergenceError):  # a short cut must not decide whether a case converges
+            if solved is not None:
+                measures = self._solve(solved, coarser)
+            elif coarser is None and (rough := self._solved_below(level)) is not None:
+                solved = Solved(self._method.problem(level, conditions), level)
+                measures = self._solve(solved, rough)
+        if solved is None or measures is None:
             solved = Solved(self._method.problem(level, conditions), level)
-        problem = solved.problem
-        try:
-            if not solved.history:
-                problem.start(coarser, self._checkpoint, level)
-            measures = settle_flow_rate(problem, self._method.flow_rate_accuracy)
-        except BaseException:
-            problem.destroy()
-            raise
+            measures = self._solve(solved, coarser)
         measures.join_own()
-        found = problem.conditions
+        found = solved.problem.conditions
         self._conditions = (
             replace(conditions, outlet_temperatures=found.outlet_temperatures, velocities=found.velocities)
             if found.iterated
@@ -67,47 +52,50 @@ class MeshSequence:
         )
         self.solved = [*self.solved[-2:], solved]
         if self._key is not None:
-            solved.history.add(coordinates(conditions, problem.inflows_at(conditions)), problem.state)
-            _kept[self._comm.handle][self._key, level] = solved
+            reuse.keep(self._comm, self._key, solved)
         return measures
 
     def start_again(self, seed: Any) -> None:
-        """Solve the next mesh from this problem's state, and not from any earlier solution."""
+        """Solve the next mesh from this problem's state, and not from any earlier solution. No later case will."""
+        reuse.discard(self._comm, self._key)
         self.close()
         self.solved, self._seed, self._key = [], seed, None
         if self._checkpoint:
             self._checkpoint.clear()
 
-    def _reused(self, level: int) -> Solved | None:
-        """The problem that an earlier case left on this mesh, with its factorisation, and loaded with this one."""
-        conditions, solved = self._conditions, _kept[self._comm.handle].pop((self._key, level), None)
-        if solved is None:
+    def _solved_below(self, level: int) -> Any:
+        """The solved problem of the next coarser mesh, where that pays as a first guess; or else None."""
+        if self._resuming or not self._method.starts_coarser(level):
             return None
-        problem = solved.problem
-        if not problem.accepts(conditions):
+        coarser = self._solved_below(level - 1)
+        with contextlib.suppress(ConvergenceError, InputError), contextlib.ExitStack() as stack:  # it may be too coarse
+            problem = self._method.problem(level - 1, self._conditions)
+            stack.callback(problem.destroy)
+            problem.start(coarser, None, level - 1)
+            problem.converge()
+            log.info(f"A first guess from a coarser mesh: {problem.unknown_count:,} unknowns")
+            return problem
+        return None
+
+    def _solve(self, solved: Solved, coarser: Any) -> Measures:
+        problem, conditions = solved.problem, self._conditions
+        try:
+            if self._key is None:
+                problem.start(coarser, self._checkpoint, solved.level)
+                return settle_flow_rate(problem, self._method.flow_rate_accuracy)
+            record = solved.restart(conditions, coarser, lambda: self._solved_below(solved.level))
+            measures = settle_flow_rate(problem, self._method.flow_rate_accuracy)
+        except BaseException:
             problem.destroy()
-            return None
-        problem.adapt(conditions)
-        # With buoyancy there may be several solutions, and the case before must not pick one.
-        if conditions.buoyant or self._checkpoint:
-            solved.history = History()
-        elif (guess := solved.history.predict(coordinates(conditions, problem.inflows_at(conditions)))) is not None:
-            problem.state = guess
-        return solved
+            raise
+        record()
+        return measures
 
     def _free(self, solved: list[Solved]) -> None:
         for one in solved:
-            one.problem.destroy()
+            if not reuse.is_kept(self._comm, one):
+                one.problem.destroy()
 
     def close(self) -> None:
-        if self._key is None:
-            self._free(self.solved)
-        forget(self._comm, _MOST_KEPT)
-
-
-def forget(comm: MPI.Intracomm, but: int = 0) -> None:
-    """Free all `but` the problems used last. A user's own communicator may be freed at any time, so it keeps none."""
-    kept = _kept[comm.handle]
-    most = but if comm in (MPI.COMM_WORLD, MPI.COMM_SELF) else 0
-    while len(kept) > most or sum(solved.problem.unknown_count for solved in kept.values()) > _MOST_KEPT_UNKNOWNS:
-        kept.popitem(last=False)[1].problem.destroy()
+        self._free(self.solved)
+        reuse.trim(self._comm)

@@ -1,5 +1,7 @@
 """Round-off decides nothing: inputs that differ by parts in 10¹³ take the same meshes and get the same error bars."""
 
+from mpi4py import MPI
+
 import drawings
 import graetz
 import numpy as np
@@ -7,6 +9,7 @@ import passages
 import pytest
 
 import femflow as ff
+from femflow.solvers import reuse
 
 WATER = {"density": 1000.0, "viscosity": 1e-3, "conductivity": 0.8, "heat_capacity": 4000.0, "expansion": 2e-4}
 TURBULENT = {"physics.turbulence": "rng-k-epsilon", "inlet.reynolds": 5e4, "wall": {"heat_flux": 1e5}}
@@ -60,9 +63,10 @@ def bars(result):
 def test_inputs_that_differ_by_round_off_give_the_same_meshes_and_bars(name, runs, tmp_path):
     case = CASES[name](tmp_path)
     keys = ["fluid.conductivity", *["inlet.reynolds"] * (case.inlet is not None)]
-    results = [
-        ff.solve(case.updated({key: case.value(key) * (1 + parts * 1e-13) for key in keys})) for parts in range(runs)
-    ]
+    results = []
+    for parts in range(runs):
+        reuse.forget(MPI.COMM_WORLD)  # or each would start from the last one's solution
+        results.append(ff.solve(case.updated({key: case.value(key) * (1 + parts * 1e-13) for key in keys})))
     assert len({tuple(level["cells"] for level in result.refinement) for result in results}) == 1
     errors = [bars(result) for result in results]
     assert all(found.keys() == errors[0].keys() for found in errors)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 
 from mpi4py import MPI
 
@@ -24,6 +25,10 @@ class CavityMeshes(RectangleFamily):
         assert isinstance(case.geometry, Cavity)
         sides = case.geometry.width, case.geometry.height
         self._halves = [Grading(side / 2, 0.03 * min(sides), 1.0, 1.2, math.sqrt(side / min(sides))) for side in sides]
+
+    @property
+    def key(self) -> Hashable:
+        return self.case.geometry
 
     def lines(self, level: int) -> tuple[Array, Array]:
         halves = (half.lines(divisions(level)) for half in self._halves)

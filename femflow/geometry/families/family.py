@@ -53,6 +53,10 @@ class MeshFamily(ABC):
         fixed = self.case.solver.resolution
         return (fixed, fixed) if fixed else (self.first_level, None)
 
+    def has_level(self, level: int) -> bool:
+        """Some families have levels below 1, which serve as first guesses alone. Collective."""
+        return level >= 1
+
     @property
     def fewest_levels(self) -> int:
         """That give an error estimate."""

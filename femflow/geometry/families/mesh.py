@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import gc
+import hashlib
+from collections.abc import Hashable
+from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 
 from mpi4py import MPI
 
 from femflow.case import Case, Mesh
+from femflow.errors import InputError
 from femflow.geometry.families.family import MeshFamily
 from femflow.geometry.imported import ImportedDomain, load_domain
+from femflow.geometry.imported.reading import is_script
+
+#: A coarser mesh is worth solving unless it has this many times the cells that it should.
+_MOST_GROWTH = 1.9
 
 
 class ImportedMeshes(MeshFamily):
-    """Level 1 is the mesh as given."""
+    """Level 1 is the mesh as given. Below it, a script is meshed with larger cells."""
 
     steep, smaller, advice = True, "mesh more coarsely", "; grade the mesh towards walls and corners"
 
@@ -25,11 +34,38 @@ class ImportedMeshes(MeshFamily):
         self.first_level = case.solver.resolution or 1
         self._first = load_domain(case, comm, self.first_level - 1)
         self.dim, self.revolved = self._first.mesh.topology.dim, case.geometry.axisymmetric
+        self._coarser: dict[int, ImportedDomain] = {}
+
+    def has_level(self, level: int) -> bool:
+        """A script may fix its cells' number, or fail at another size."""
+        assert isinstance(self.case.geometry, Mesh)
+        if level >= 1 or not is_script(Path(self.case.geometry.file)) or self.case.geometry.facet_file:
+            return level >= 1
+        with suppress(InputError):
+            domain = load_domain(self.case, self.comm, level - 1)
+            if domain.cell_count < _MOST_GROWTH * self.cell_count(level):
+                self._coarser[level] = domain
+        return level in self._coarser
 
     def domain(self, level: int) -> ImportedDomain:
+        if level < 1:
+            return self._coarser.pop(level)
         domain = self._first if level == self.first_level else load_domain(self.case, self.comm, level - 1)
         self.shape_solved = "the script's geometry" if domain.follows_script else "the shape of the mesh as given"
         return domain
+
+    @property
+    def key(self) -> Hashable | None:
+        """From the mesh as it was read, so a file that has changed since an earlier case is never taken for it."""
+        if self.case.physics.turbulence:
+            return None
+        domain, digest = self._first, hashlib.sha256()
+        geometry, parts = domain.mesh.geometry, domain.boundaries | {f"solid {n}": c for n, c in domain.solids.items()}
+        for array in (geometry.x, geometry.dofmaps[0], *parts.values()):
+            digest.update(b"%d %b" % (array.size, array.tobytes()))
+        types = tuple((name, condition.type) for name, condition in self.case.conditions().items())
+        described = self.case.geometry, self.first_level, types, tuple(parts), tuple(domain.warnings)
+        return described, tuple(self.comm.allgather(digest.digest()))
 
     def levels(self) -> tuple[int, int | None]:
         """Each halving also halves y⁺, so a turbulent flow gets a second one only for a tolerance of the user's own."""

@@ -41,7 +41,7 @@ def read_mesh(
     """A script is meshed with curved cells if `curved`, unless it says otherwise or they would tangle.
 
     The refinements count towards the limit, but only a script's are made here, where they follow its geometry.
-    `FileMesh.refinements` says how many were.
+    `FileMesh.refinements` says how many were. A negative number asks a script for larger cells.
     """
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
@@ -75,7 +75,8 @@ def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> File
             if _untangle(mesh):
                 mesh.refinements = count
                 return mesh
-    mesh = unify(read_gmsh(path, 1 + (curved or refinements > 0), 0, most_cells))
+    mesh = unify(read_gmsh(path, 1 + (curved or refinements > 0), min(refinements, 0), most_cells))
+    mesh.refinements = min(refinements, 0)
     if not _untangle(mesh):
         mesh.cells = mesh.cells.straightened()
     return mesh

@@ -14,7 +14,7 @@ from femflow.solvers.finite_element.numerics import Numerics
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.method import Method
 
-_CORNERLESS_PECLET = 1e5
+_CORNERLESS_PECLET, _LARGE = 1e5, 25_000
 
 
 class FiniteElements(Method):
@@ -65,6 +65,12 @@ class FiniteElements(Method):
         from femflow.solvers.finite_element.unstructured import UnstructuredNumerics
 
         return UnstructuredNumerics()
+
+    def starts_coarser(self, level: int) -> bool:
+        """On a large 3D mesh of a user's, the first steps take longer than a coarser mesh's whole solve."""
+        family = self.family
+        large = family.dim == 3 and family.steep and not family.case.time and self.unknowns(level) > _LARGE
+        return large and family.has_level(level - 1)
 
     def may_be_too_coarse(self, error: ConvergenceError, first: bool) -> bool:
         """A cavity's coarsest meshes know nothing of its boundary layers."""

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import femflow as ff
-from femflow.solvers import sequence
+from femflow.solvers import reuse
 
 
 @pytest.fixture(scope="module")
@@ -224,7 +224,7 @@ def test_stations_may_come_in_any_order_twice_and_at_the_ends(tube):
 def test_a_warm_start_gives_what_a_cold_one_does(tube):
     for reynolds in np.linspace(800, 900, 8):
         warm = ff.solve(tube.updated({"inlet.reynolds": reynolds}))
-    sequence.forget(MPI.COMM_WORLD)
+    reuse.forget(MPI.COMM_WORLD)
     cold = ff.solve(tube.updated({"inlet.reynolds": 900}))
     for name, quantity in cold.quantities.items():
         assert warm.quantities[name].value == pytest.approx(quantity.value, rel=1e-8)
