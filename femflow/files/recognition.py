@@ -171,7 +171,7 @@ def _is_export(path: Path) -> bool:
 
 def _is_grid(content: bytes) -> bool:
     start, fields = content[:300], (b"velocity", b"pressure", b"temperature")
-    ours = b'compressor="vtkZLibDataCompressor">\n<!--This file was created by meshio' in start
+    ours = b'">\n<!--This file was created by meshio' in start
     return ours and content.endswith(b"</VTKFile>\n") and all(b'Name="%s"' % name in content for name in fields)
 
 
