@@ -37,4 +37,4 @@ def run() -> None:
         )
         for name, cpu, found in runs
     ]
-    print_table("Coil", ["", "CPU, s", "Ratio", "Deviation of Nu", "Deviation of f"], rows)
+    print_table(["", "CPU, s", "Ratio", "Deviation of Nu", "Deviation of f"], rows)

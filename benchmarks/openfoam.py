@@ -17,6 +17,7 @@ from benchmarks.timing import timed
 type Entries = Mapping[str, Any]
 
 _DIMENSIONS = {"U": "0 1 -1 0 0 0 0", "p": "0 2 -2 0 0 0 0", "T": "0 0 0 1 0 0 0"}
+_DIMENSIONS |= {"p_rgh": _DIMENSIONS["p"], "alphat": "0 2 -1 0 0 0 0"}
 ZERO_GRADIENT = {"type": "zeroGradient"}
 
 
@@ -59,20 +60,27 @@ class Foam:
             _entries({"FoamFile": header}) + (content if isinstance(content, bytes) else _entries(content))
         )
 
-    def field(self, time: int, name: str, inside: Any, patches: Entries) -> None:
-        """`inside` is one value, or an array of vectors."""
+    def field(self, time: int, name: str, inside: Any, patches: Entries, binary: bool = False) -> None:
+        """`inside` is one value, or an array of vectors. The file is `binary` if a patch has such a list."""
         listed = isinstance(inside, np.ndarray)
         values = b"nonuniform List<vector>" + binary_list(inside) if listed else b"uniform " + _text(inside)
         content = {"dimensions": f"[{_DIMENSIONS[name]}]", "internalField": values, "boundaryField": patches}
-        self.write(f"{time}/{name}", content, "volVectorField" if name == "U" else "volScalarField", listed)
+        self.write(f"{time}/{name}", content, "volVectorField" if name == "U" else "volScalarField", listed or binary)
 
-    def run(self, tool: str, start: int = 0, iterations: int = 1) -> None:
+    def run(
+        self, tool: str, start: int = 0, iterations: int = 1, step: float = 1, functions: Entries | None = None
+    ) -> None:
         """Iterate from the saved state `start`, and save the last."""
         shutil.rmtree(self.folder / str(start) / "uniform", ignore_errors=True)  # it holds the count of steps
         control = {"application": tool, "startFrom": "startTime", "startTime": start, "stopAt": "endTime"}
-        control |= {"endTime": start + iterations, "deltaT": 1, "writeControl": "timeStep", "writeInterval": iterations}
+        control |= {
+            "endTime": start + iterations * step,
+            "deltaT": step,
+            "writeControl": "timeStep",
+            "writeInterval": iterations,
+        }
         control |= {"writeFormat": "binary", "writePrecision": 14, "runTimeModifiable": "false"}
-        self.write("system/controlDict", control)
+        self.write("system/controlDict", control | ({"functions": functions} if functions else {}))
         home = {"WM_PROJECT_DIR": os.environ.get("WM_PROJECT_DIR", "/usr/share/openfoam")}
         self.cpu += timed(tool, "-case", self.folder, environment=home).cpu
 

@@ -52,7 +52,7 @@ def run() -> None:
     costs = [min((solve(SMALL, ranks) for _ in range(2)), key=lambda cost: cost.wall) for ranks in (1, 2)]
     costs += [solve(LARGE, ranks) for ranks in (1, 2)]
     header = ["unknowns", "ranks", "wall s", "CPU s", "GB, largest rank", "pressure drop, Pa", "heat flow, W"]
-    print_table("Laminar flow and heat in a 3D bend, whole command", header, [row(cost) for cost in costs])
+    print_table(header, [row(cost) for cost in costs])
     small, small_pair, large, large_pair = (cost.wall for cost in costs)
     print(
         f"\nThe large case takes {large / small:.1f} times as long as the small one. Two ranks are "

@@ -54,8 +54,7 @@ def fastest(run: Callable[[], Cost], times: int = 3) -> Cost:
     return min((run() for _ in range(times)), key=lambda cost: cost.cpu)
 
 
-def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """In Markdown, as docs/performance.md has it."""
-    print(f"\n## {title}\n")
     for row in [header, ["---"] * len(header), *rows]:
         print(f"| {' | '.join(row)} |", flush=True)

@@ -34,8 +34,9 @@ print(time.process_time() - start)
 """
 
 
-def _first_solve(case: Path, changes: dict[str, object]) -> float:
-    return min(float(timed(sys.executable, "-c", FIRST_SOLVE, case, json.dumps(changes)).output) for _ in range(5))
+def first_solve(case: Path, changes: dict[str, object], times: int = 5) -> float:
+    command = sys.executable, "-c", FIRST_SOLVE, case, json.dumps(changes)
+    return min(float(timed(*command).output) for _ in range(times))
 
 
 def _sweeps(points: int, times: int) -> list[Cost]:
@@ -56,15 +57,15 @@ def run() -> None:
     command = fastest(lambda: femflow("run", CASE), 5)
     bare = fastest(lambda: timed(sys.executable, "-c", "import mpi4py.MPI, dolfinx.fem.petsc"), 5)
     peer, peer_values = min(peer_tube.solve(case) for _ in range(5))
-    solve = _first_solve(CASE, {})
+    solve = first_solve(CASE, {})
     result = json.loads(command.output)
     first, *others = (station["quantities"] for station in result["stations"])
     entries = [first["pressure"], *(station["nusselt"] for station in others), result["quantities"]["nusselt_overall"]]
     ours = _deviation([entry["value"] for entry in entries])
     sweeps = {POINTS: _sweeps(POINTS, 5), 10 * POINTS: _sweeps(10 * POINTS, 1)}
     particles = {"material": "Al2O3", "volume_fraction": 0.02, "diameter": 4e-8, "conductivity": 27}
-    plain = _first_solve(CASE, {"fluid.particles": particles})
-    extra = _first_solve(CASE, {"fluid.particles": particles, "report.sensitivities": TEN_KEYS}) - plain
+    plain = first_solve(CASE, {"fluid.particles": particles})
+    extra = first_solve(CASE, {"fluid.particles": particles, "report.sensitivities": TEN_KEYS}) - plain
     rows = [
         ("`ff.solve`, with its error estimate", solve, "OpenFOAM, without one", peer),
         (f"A point of a {POINTS}-point sweep, start-up included", sweeps[POINTS][0].cpu / POINTS, "OpenFOAM", peer),
@@ -72,7 +73,7 @@ def run() -> None:
         ("Ten sensitivities, with their errors", extra, "The solve itself", plain),
     ]
     table = [(what, f"{cpu:.3f}", other, f"{its:.3f}", f"{cpu / its:.2f}") for what, cpu, other, its in rows]
-    print_table("Microtube", ["femflow", "CPU, s", "Beside", "CPU, s", "Ratio"], table)
+    print_table(["femflow", "CPU, s", "Beside", "CPU, s", "Ratio"], table)
     print(f"\n- Largest deviation from the right values: femflow {ours}, OpenFOAM {_deviation(peer_values)}.")
     for points, (one, two) in ((points, [cost.wall for cost in pair]) for points, pair in sweeps.items()):
         print(

@@ -127,8 +127,7 @@ def run() -> None:
         ("simpleFoam", foam.cpu, ITERATIONS, peer_drop),
     ]
     rows = [(who, f"{cpu:.1f}", str(count), f"{2 * drop / LENGTH:.4f}") for who, cpu, count, drop in runs]
-    title = f"Turbulent pipe, {len(mesh.cells):,} tetrahedra"
-    print_table(title, ["Program", "CPU, s", "Iterations", "Friction factor"], rows)
+    print_table([f"On {len(mesh.cells):,} tetrahedra", "CPU, s", "Iterations", "Friction factor"], rows)
     print(
         f"\n- The friction factor includes the entrance. The built-in tube gives {2 * right / LENGTH:.4f}, "
         f"and Petukhov's for developed flow is {petukhov(REYNOLDS):.4f}."
