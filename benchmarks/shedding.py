@@ -1,4 +1,4 @@
-"""Vortex shedding, Schäfer and Turek's case 2D-2: the whole command beside OpenFOAM, both within 1 %."""
+"""Vortex shedding, Schäfer and Turek's case 2D-2: the whole command beside OpenFOAM, at equal accuracy."""
 
 from __future__ import annotations
 
