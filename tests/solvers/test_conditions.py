@@ -187,6 +187,7 @@ def test_each_closed_body_of_fluid_has_a_pressure_of_its_own(example):
     assert hot["mean_pressure"].value == pytest.approx(cold["mean_pressure"].value, rel=0.05)  # the halves are alike
 
 
+@pytest.mark.slow
 def test_two_planes_of_symmetry_may_share_a_name(example):
     result = ff.solve(example("symmetry-two-planes"))
     assert (result.pressure_drop.value, result.heat_flow.value) == pytest.approx((1.2, 0.02), rel=1e-6)

@@ -30,7 +30,7 @@ SHAPES = {
     "jacket": {"cylinders": 1},
     "mesh": {"unit": "cm"},
 }
-QUICK = ["tube full", "coil developed", "tube rans"]
+QUICK = ["tube full", "tube rans"]
 SLOW = [
     *(f"{shape} {method}" for shape in ("tube", "plates", "coil", "channel") for method in ("developed", "march")),
     *(f"{shape} {method}" for shape in ("plates", "coil", "channel", "jacket") for method in ("full", "rans")),

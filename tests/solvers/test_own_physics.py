@@ -76,6 +76,7 @@ def test_the_same_drag_slows_a_cavity_to_darcys_law():
     assert ff.solve(CAVITY).nusselt_overall.value > 2
 
 
+@pytest.mark.slow
 def test_the_same_drag_runs_on_a_mesh_in_3d_and_on_two_ranks(python, tmp_path):
     case = drawings.case_on(drawings.written(tmp_path, drawings.pipe(0.3)))
     drop = ff.solve(with_drag(case)).pressure_drop.value

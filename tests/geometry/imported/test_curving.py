@@ -35,6 +35,7 @@ def test_a_refined_boundary_layer_is_sound_and_follows_its_wall(tmp_path, pin, c
     assert any("flat facets" in warning for warning in domain.warnings) == bool(change)
 
 
+@pytest.mark.slow
 def test_a_refined_boundary_layer_gives_the_round_pins_values(data):
     """They are those of the mesh that Gmsh's own HighOrderFastCurving gives. Flat facets give 0.4060 and 207.7."""
     water = {"density": 1000, "viscosity": 0.001, "conductivity": 0.6, "heat_capacity": 4000}

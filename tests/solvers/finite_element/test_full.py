@@ -42,6 +42,7 @@ def test_two_ranks_give_the_numbers_of_one(method, short, python, tmp_path):
     assert [found[name]["value"] for name in NAMES] == pytest.approx(values(alone, *NAMES), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_axial_conduction_in_a_tube_agrees_with_the_axisymmetric_solver():
     """Gravity across the axis, too weak to matter, sends the tube to the 3D solver."""
     changes = {"geometry": TUBE | {"length": 0.06}, "inlet__profile": "developed", "report__stations": [0.01, 0.04]}
