@@ -37,7 +37,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The ranks are the parallelism: threads on top of them only compete for the same cores.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ["OMP_NUM_THREADS"])
-    gc.set_threshold(50_000)  # or Python looks for garbage hundreds of times among what the imports make
     atexit.register(gc.freeze)  # or Python's last collections take a tenth of a short run
     tokens = list(sys.argv[1:] if arguments is None else arguments)
     team = ranks.Team()
