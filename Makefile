@@ -8,7 +8,7 @@ export PYTHONNOUSERSITE := 1
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run setup test lint bench validate docs
+.PHONY: run setup test lint bench validate docs pictures
 .NOTPARALLEL:
 
 run: setup
@@ -36,7 +36,13 @@ validate: setup
 	$(BIN)/python -m pytest -m "slow or documented" --update-docs $(ARGS)
 	for script in $(wildcard cases/*/run.py); do $(BIN)/python $$script || exit; done
 
+# Any warning, such as a broken link, fails the build of the site.
 docs: setup
 	$(BIN)/python -m femflow.case.reference
 	$(BIN)/python -m femflow.cli.models_catalogue
-	$(BIN)/python scripts/pictures.py
+	rm -rf site
+	$(BIN)/python -m sphinx -W -q -c scripts/manual . site
+	@echo "The manual is in site/index.html"
+
+pictures: setup
+	$(BIN)/python scripts/pictures.py $(ARGS)
