@@ -8,6 +8,7 @@ from femflow.case.axial import AxialTable, extremes
 from femflow.case.case_tables import CaseTables
 from femflow.case.further_physics_checks import check_further_physics
 from femflow.case.geometry import Cavity, Jacket, Mesh, Passage
+from femflow.case.overrides import steps
 from femflow.case.own_physics_checks import check_own_physics
 from femflow.case.settings import BOILING_KEYS
 from femflow.case.table import Fault
@@ -228,6 +229,12 @@ def _second_coolants(case: CaseTables) -> None:
 
 def _sensitivities(case: CaseTables) -> None:
     for key in case.report.sensitivities:
+        if steps(key)[:2] == ("geometry", "parameters"):
+            raise Fault(
+                "report.sensitivities",
+                f"a script is meshed anew for each value of {key}, and the change of mesh would swamp that of a small "
+                "step; sweep this key instead",
+            )
         try:
             value = case.value(key)
         except Fault as fault:

@@ -10,11 +10,13 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_v
 
 from femflow.case.conversion import conversion
 from femflow.case.table import CasePath, Fault, Table, choice, shown, suggestion
-from femflow.case.units import Conductivity, Density, Distance, HeatCapacity, Integer, Length, Positive
+from femflow.case.units import Conductivity, Density, Distance, HeatCapacity, Integer, Length, Positive, parse
 from femflow.errors import InputError
 
 #: Every shape, by its `kind`.
 KINDS: dict[str, type[Shape]] = {}
+#: How the names of Gmsh's scripts end.
+SCRIPTS = (".geo", ".geo_unrolled")
 
 
 class Shape(Table):
@@ -268,6 +270,33 @@ class Mesh(Shape):
     facet_file: CasePath | None = Field(
         default=None, description="An XDMF or VTK file with the tagged facets, where `file` has only the cells."
     )
+    parameters: dict[str, float] | None = Field(
+        default=None, description="Values for the numbers that a `.geo` script assigns, in the script's own units."
+    )
+
+    def __hash__(self) -> int:
+        """Without `parameters`, as a dict has no hash. Equality covers them."""
+        return hash((self.file, self.unit))
+
+    @field_validator("parameters", mode="before")
+    @classmethod
+    def _plain_numbers(cls, given: object) -> object:
+        if not isinstance(given, Mapping):
+            return given
+        numbers = {}
+        for name, value in given.items():
+            try:
+                numbers[name] = parse(value, "")
+            except InputError:
+                raise Fault(name, "write a plain, finite number, as the script would have it", value) from None
+        return numbers or None
+
+    @model_validator(mode="after")
+    def _parameters_need_a_script(self) -> Self:
+        if self.parameters and self.file.suffix.lower() not in SCRIPTS:
+            problem = f"{self.file.name} is a saved mesh, and only a .geo script has parameters; remove this key"
+            raise Fault(f"parameters.{next(iter(self.parameters))}", problem)
+        return self
 
     @field_validator("unit")
     @classmethod

@@ -96,7 +96,7 @@ def _changed(node: Any, changes: list[tuple[tuple[str, ...], Any]], above: tuple
         keys[name] = _changed(keys.get(name), own, (*above, name))
         if keys[name] is None:
             del keys[name]
-        elif above != ("physics", "parameters"):  # their names are the user's own
+        elif above not in (("physics", "parameters"), ("geometry", "parameters")):  # their names are the user's own
             for other in _DISPLACED.get(name, set()) - set(below):
                 keys.pop(other, None)
     return keys

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,8 +23,7 @@ File = Annotated[Path, Parameter(help="A mesh, a Gmsh script or a case file.")]
 def command(file: File, /, *, changes: Set = (), out: Out = None, json: Json = False) -> None:
     """Show a mesh's groups, size and quality. For a case with a built-in geometry, write its mesh as well."""
     case = load_case(file, changes) if file.suffix.lower() == ".toml" else None
-    if case is None and changes:
-        raise InputError(f"--set changes a case, and {file} is not a .toml file; remove it")
+    parameters = _parameters(file, changes) if case is None and changes else None
     built_in = case is not None and case.geometry.kind != "mesh"
     if out and not built_in:
         raise InputError("--out is for the mesh of a built-in geometry, and nothing is written here; remove it")
@@ -37,7 +37,7 @@ def command(file: File, /, *, changes: Set = (), out: Out = None, json: Json = F
 
         def work() -> dict[str, Any]:
             if case is None:
-                return _inspect(file, None, Solver().max_unknowns)
+                return _inspect(file, None, Solver().max_unknowns, parameters)
             return _export(case, file, out) if built_in else _check(case)
 
         found = from_root(MPI.COMM_WORLD, work)
@@ -50,12 +50,28 @@ def command(file: File, /, *, changes: Set = (), out: Out = None, json: Json = F
         log.info("The mesh is in %s", found["file"])
 
 
-def _inspect(path: Path, unit: str | None, most_cells: int) -> dict[str, Any]:
+def _parameters(script: Path, changes: Iterable[str]) -> dict[str, float] | None:
+    """What `--set` asks of a script that is given without a case."""
+    from femflow.case import Mesh
+    from femflow.case.overrides import assignments, changed, steps
+
+    asked = assignments(changes)
+    if any(steps(key)[:2] != ("geometry", "parameters") for key in asked):
+        raise InputError(
+            f"--set changes a case, and {script} is not a .toml file; remove it, or set a script's "
+            "geometry.parameters.NAME"
+        )
+    return Mesh.from_dict(changed({"geometry": {"file": script, "unit": "m"}}, asked)["geometry"]).parameters
+
+
+def _inspect(
+    path: Path, unit: str | None, most_cells: int, parameters: dict[str, float] | None = None
+) -> dict[str, Any]:
     from femflow.geometry.imported.reading import about, read_mesh
     from femflow.geometry.imported.survey import survey
 
     with about(path, str(path)):
-        return survey(read_mesh(path, most_cells)) | {"file": str(path), "unit": unit}
+        return survey(read_mesh(path, most_cells, parameters=parameters)) | {"file": str(path), "unit": unit}
 
 
 def _check(case: Case) -> dict[str, Any]:
@@ -104,5 +120,7 @@ def _print(found: dict[str, Any]) -> None:
     print_table(f"{found['file']}, {found['dimension']}D", ["", ""], rows)
     groups = [(g["name"], g["kind"], f"{g['elements']:,}", f"{g['size']:.6g}") for g in found["groups"]]
     print_table("Groups", ["name", "kind", "elements", "size"], groups, "llrr")
+    if parameters := [(name, f"{value:.12g}") for name, value in found["parameters"].items()]:
+        print_table("Parameters, which geometry.parameters.NAME sets", ["", ""], parameters, "lr")
     spreads = [(name, *(f"{value:.3g}" for value in spread.values())) for name, spread in found["quality"].items()]
     print_table("Quality", ["", "min", "median", "max"], spreads, "lrrr")

@@ -125,6 +125,7 @@ def _geometry_trials(own, folder):
     finer = str(drawings.written(folder, drawings.layered(size=0.17), "finer.geo"))
     lifted = drawings.written(folder, drawings.layered(size=0.2) + "Translate{0, 1, 0}{Surface{1, 2};}", "lifted.geo")
     unnamed = drawings.written(folder, drawings.layered(size=0.2).replace('Physical Curve("top")', "top()"), "bare.geo")
+    sized = drawings.written(folder, "size = 0.2;" + drawings.layered(size="size"), "sized.geo")
     return found | {
         "geometry.kind": {"geometry.kind": "cavity" if shape.kind != "cavity" else "tube"},
         "geometry.wall_thickness": (thick, {"geometry.wall_thickness": 0.003}),
@@ -142,6 +143,7 @@ def _geometry_trials(own, folder):
             {"geometry.unnamed_boundary": "floor"},
         ),
         "geometry.facet_file": {"geometry.facet_file": finer},
+        "geometry.parameters": ({"geometry.file": str(sized)}, {"geometry.parameters.size": 0.17}),
     }
 
 

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from femflow.errors import InputError
 from femflow.files.text import read_bytes
 from femflow.geometry.imported import gmsh_process
 from femflow.geometry.imported.gmsh_copies import Copies
+from femflow.geometry.imported.gmsh_parameters import ScriptParameters
 from femflow.geometry.imported.source import Block, Remarks, Source
 
 _SHAPES = {"line": "interval"} | {
@@ -28,11 +30,17 @@ class TooLarge(Exception):
     """The script's mesh would have more cells than are allowed."""
 
 
-def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Source:
+def read_gmsh(
+    path: Path, order: int, refinements: int, most_cells: int, parameters: Mapping[str, float] | None = None
+) -> Source:
     """Read a Gmsh mesh, or mesh a script. `order` is for a script that sets none, and only a script is refined here."""
     with tempfile.TemporaryDirectory(prefix="femflow") as folder:
         copies, answer = Copies(Path(folder)), Path(folder) / "answer"
-        arguments = [gmsh_process.__file__, copies.of_given(path), answer, order, refinements, most_cells]
+        copy = copies.of_given(path)
+        script = ScriptParameters(copy, copies) if copy.suffix == ".geo" else None
+        if script and parameters:
+            script.write(parameters)
+        arguments = [gmsh_process.__file__, copy, answer, order, refinements, most_cells]
         command = [sys.executable, "-P", *map(str, arguments)]
         status = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True).returncode
         if status == gmsh_process.TOO_LARGE:
@@ -51,6 +59,8 @@ def read_gmsh(path: Path, order: int, refinements: int, most_cells: int) -> Sour
         raise InputError(f"Gmsh says: {copies.in_users_terms(content['error'])}; open the file in Gmsh and mend it")
     source = _source(content)
     source.remarks.warnings += _unread_options(path)
+    if script:
+        source.remarks.parameters = script.values(parameters or {}, content["numbers"])
     return source
 
 

@@ -136,7 +136,14 @@ def _read(path: str, order: int, refinements: int, most_cells: int) -> dict[str,
         return {"partial": True}
     tags, points, _ = gmsh.model.mesh.getNodes()
     factor = gmsh.option.getNumber("Mesh.ScalingFactor")  # Gmsh applies it only as it saves
-    return {"tags": tags, "points": points.reshape(-1, 3), "blocks": _blocks(gmsh, script), "scaling_factor": factor}
+    variables = {name: gmsh.parser.getNumber(name) for name in gmsh.parser.getNames()}
+    return {
+        "tags": tags,
+        "points": points.reshape(-1, 3),
+        "blocks": _blocks(gmsh, script),
+        "scaling_factor": factor,
+        "numbers": {name: float(values[0]) for name, values in variables.items() if len(values) == 1},
+    }
 
 
 def _main(path: str, answer: str, *numbers: str) -> None:

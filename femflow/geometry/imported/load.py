@@ -80,7 +80,8 @@ def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> Import
 
 def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> FileMesh:
     curved = not case.physics.turbulence
-    return read_mesh(Path(geometry.file), case.solver.max_unknowns, refinements, curved, geometry.facet_file)
+    path, most_cells = Path(geometry.file), case.solver.max_unknowns
+    return read_mesh(path, most_cells, refinements, curved, geometry.facet_file, geometry.parameters)
 
 
 def fit(mesh: FileMesh, case: Case, geometry: Mesh) -> tuple[FileMesh, Names]:

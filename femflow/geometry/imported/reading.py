@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from femflow.case.geometry import SCRIPTS
 from femflow.errors import InputError
 from femflow.geometry.imported.abaqus_files import read_abaqus
 from femflow.geometry.imported.curving import bent_with_walls
@@ -17,7 +18,6 @@ from femflow.geometry.imported.meshio_files import FORMATS, read_meshio
 from femflow.geometry.imported.quality import tangled
 
 _READERS = {".inp": read_abaqus, ".med": read_med} | dict.fromkeys(FORMATS, read_meshio)
-SCRIPTS = (".geo", ".geo_unrolled")
 SUFFIXES = (".msh", ".msh2", ".msh4", *SCRIPTS, *_READERS)
 
 
@@ -36,7 +36,12 @@ def is_script(path: Path) -> bool:
 
 
 def read_mesh(
-    path: Path, most_cells: int, refinements: int = 0, curved: bool = True, facet_file: Path | None = None
+    path: Path,
+    most_cells: int,
+    refinements: int = 0,
+    curved: bool = True,
+    facet_file: Path | None = None,
+    parameters: Mapping[str, float] | None = None,
 ) -> FileMesh:
     """A script is meshed with curved cells if `curved`, unless it says otherwise or they would tangle.
 
@@ -48,7 +53,7 @@ def read_mesh(
         raise InputError(f"this kind of file cannot be read; give one of {', '.join(SUFFIXES)}")
     try:
         if is_script(path) and not facet_file:
-            mesh = _meshed(path, most_cells, refinements, curved)
+            mesh = _meshed(path, most_cells, refinements, curved, parameters)
         else:
             source = _READERS[suffix](path) if suffix in _READERS else read_gmsh(path, 1, 0, most_cells)
             mesh = unify(source)
@@ -63,7 +68,9 @@ def read_mesh(
     return mesh
 
 
-def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> FileMesh:
+def _meshed(
+    path: Path, most_cells: int, refinements: int, curved: bool, parameters: Mapping[str, float] | None
+) -> FileMesh:
     """The script's mesh after as many of the refinements as Gmsh can make without tangling it.
 
     Gmsh moves each new vertex of a wall onto the geometry, through any thin cells that lie there. Halving the curved
@@ -71,11 +78,11 @@ def _meshed(path: Path, most_cells: int, refinements: int, curved: bool) -> File
     """
     for count in range(refinements, 0, -1):
         with suppress(InputError):  # a fault of the script's own shows below
-            mesh = unify(read_gmsh(path, 1 + (curved or count < refinements), count, most_cells))
+            mesh = unify(read_gmsh(path, 1 + (curved or count < refinements), count, most_cells, parameters))
             if _untangle(mesh):
                 mesh.refinements = count
                 return mesh
-    mesh = unify(read_gmsh(path, 1 + (curved or refinements > 0), min(refinements, 0), most_cells))
+    mesh = unify(read_gmsh(path, 1 + (curved or refinements > 0), min(refinements, 0), most_cells, parameters))
     mesh.refinements = min(refinements, 0)
     if not _untangle(mesh):
         mesh.cells = mesh.cells.straightened()

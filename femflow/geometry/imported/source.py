@@ -66,6 +66,8 @@ class Remarks:
     axisymmetric_type: str | None = None
     #: A script's Mesh.ScalingFactor, which is in the coordinates already.
     scaling_factor: float = 1.0
+    #: The numbers of a script that a case can set, with the values that they had.
+    parameters: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass

@@ -37,6 +37,7 @@ def survey(mesh: FileMesh, unnamed_boundary: str | None = None, axisymmetric: bo
         "unknowns": vertices + (cells.dim + 1) * nodes,
         "bounding_box": (np.round(mesh.box.T / mesh.size, 12) * mesh.size + 0.0).tolist(),
         "groups": groups,
+        "parameters": mesh.remarks.parameters,
         "quality": {
             "edge_length": _spread(edges),
             "aspect_ratio": _spread(edges.max(axis=1) / np.maximum(edges.min(axis=1), 1e-300)),
