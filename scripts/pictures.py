@@ -1,9 +1,12 @@
-"""Solve template cases and draw the pictures in docs/images: those that are named, or all."""
+"""Solve the example cases and draw their pictures into docs/images: those that are named, or all."""
 
 import io
 import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from matplotlib.figure import Figure
 from PIL import Image
 
 import femflow as ff
@@ -11,29 +14,69 @@ from femflow.view.export import encoded
 from femflow.view.report.run_charts import along_the_passage
 from femflow.view.saved_case import SavedCase
 
-TEMPLATES = Path(ff.__file__).parent / "cli" / "templates"
-IMAGES = Path(__file__).parent.parent / "docs" / "images"
-#: By picture: its template, the changes to it, and the field that is drawn.
+ROOT = Path(__file__).parent.parent
+TEMPLATES = ROOT / "femflow" / "cli" / "templates"
+MESHES = ROOT / "meshes"
+IMAGES = ROOT / "docs" / "images"
+
+type Drawing = Callable[[ff.Result], Figure | None]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A case file, how its result is drawn, and the keys that are changed for the picture."""
+
+    case: Path
+    draw: Drawing
+    changes: dict[str, object] = field(default_factory=dict)
+
+
+def view(name: str) -> Drawing:
+    """The figure that `femflow view --field NAME` gives."""
+    return lambda result: result.plot(name, window=False)
+
+
+def report_chart(name: str) -> Drawing:
+    """One of the report's curves along a passage."""
+
+    def draw(result: ff.Result) -> Figure:
+        charts = along_the_passage(result, SavedCase(result.case, result.fluid))
+        return next(chart.figure for chart in charts if chart.name == name)
+
+    return draw
+
+
 PICTURES = {
-    "microtube": ("tube", {}, "temperature"),
-    "coil": ("coil", {"report.stations": [0.2, 0.6, 1.4]}, "temperature"),
-    "porous": ("porous", {}, "temperature"),
-    "magnetic": ("magnetic", {}, "velocity"),
-    "yield-stress": ("yield-stress", {}, "unyielded"),
-    "entropy": ("cavity", {}, "entropy_generation_heat"),
+    "microtube": Picture(TEMPLATES / "tube.toml", view("temperature")),
+    "channel": Picture(TEMPLATES / "channel.toml", view("temperature")),
+    "coil": Picture(TEMPLATES / "coil.toml", view("temperature"), {"report.stations": [0.2, 0.6, 1.4]}),
+    "cavity": Picture(TEMPLATES / "cavity.toml", view("temperature")),
+    "entropy": Picture(TEMPLATES / "cavity.toml", view("entropy_generation_heat")),
+    "porous": Picture(TEMPLATES / "porous.toml", view("temperature")),
+    "magnetic": Picture(TEMPLATES / "magnetic.toml", view("velocity")),
+    "yield-stress": Picture(TEMPLATES / "yield-stress.toml", view("unyielded")),
+    # The particles' layer is too thin to see in a picture of the field.
+    "migration": Picture(TEMPLATES / "migration.toml", report_chart("migration")),
+    "cylinder": Picture(MESHES / "cylinder.toml", view("velocity")),
+    "manifold": Picture(MESHES / "manifold.toml", view("velocity")),
+    "heat-sink": Picture(MESHES / "heat_sink.toml", view("temperature")),
+    "jacket": Picture(TEMPLATES / "jacket.toml", view("wall_temperature")),
 }
 
 
-def save(name, figure):
+def save(name: str, figure: Figure) -> None:
     picture = Image.open(io.BytesIO(encoded(figure, "png", dpi=120)))
     picture.convert("RGB").quantize().save(IMAGES / f"{name}.png", optimize=True)  # a palette keeps it small
 
 
-wanted = sys.argv[1:] or [*PICTURES, "migration"]
-for name in PICTURES.keys() & wanted:
-    kind, changes, field = PICTURES[name]
-    save(name, ff.solve(ff.load(TEMPLATES / f"{kind}.toml", changes)).plot(field, window=False))
-if "migration" in wanted:  # the layer is too thin to see in a picture of the field
-    result = ff.solve(ff.load(TEMPLATES / "migration.toml"))
-    charts = along_the_passage(result, SavedCase(result.case, result.fluid))
-    save("migration", next(chart.figure for chart in charts if chart.name == "migration"))
+def main(names: list[str]) -> None:
+    if unknown := set(names) - PICTURES.keys():
+        sys.exit(f"There is no picture {', '.join(sorted(unknown))}; there are: {', '.join(PICTURES)}")
+    for name in names or PICTURES:
+        picture = PICTURES[name]
+        if figure := picture.draw(ff.solve(ff.load(picture.case, picture.changes))):  # one rank draws for all
+            save(name, figure)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
