@@ -2,8 +2,10 @@
 
 import os
 import re
+import runpy
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -42,6 +44,17 @@ def test_python_examples(python, tmp_path, page):
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = (ROOT / "docs/python.md").read_text()
     assert [name for name in ff.__all__ if f"`{name}`" not in manual or getattr(ff, name) is None] == []
+
+
+def test_the_gallery_shows_each_picture_that_the_script_draws():
+    drawn = runpy.run_path(str(ROOT / "scripts/pictures.py"))["PICTURES"]
+    assert set(re.findall(r"\(images/(.+)\.png\)", (ROOT / "docs/gallery.md").read_text())) == drawn.keys()
+    assert all(picture.case.is_file() for picture in drawn.values())
+
+
+def test_the_citation_is_of_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
