@@ -69,6 +69,12 @@ def test_the_navigation_has_its_groups(site):
         assert f'<span class="caption-text">{group}</span>' in page
 
 
+def test_equations_are_typeset(site):
+    page = (site / "docs" / "equations.html").read_text("utf-8")
+    assert 'display="block"' in page and "<mfrac>" in page
+    assert "$" not in page and "\\nabla" not in page
+
+
 def test_each_fault_fails_the_build(python, tmp_path):
     faults = {
         "[a page](absent.md)": "absent",
