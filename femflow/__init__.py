@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     )
     from femflow.errors import ConvergenceError, InputError
     from femflow.materials import Mixture, conductivity_model, exp, log, sqrt, viscosity_model
-    from femflow.results.record import Quantity
+    from femflow.results.quantity import Quantity
     from femflow.studies.compare import compare
     from femflow.studies.fit import fit
     from femflow.studies.latent_heat import latent_heat
@@ -98,7 +98,7 @@ _HOMES = {
     **dict.fromkeys(["ConvergenceError", "InputError"], "errors"),
     **dict.fromkeys(["Mixture", "conductivity_model", "exp", "log", "sqrt", "viscosity_model"], "materials"),
     **{name: f"studies.{name}" for name in ["compare", "fit", "latent_heat", "reduce", "sweep"]},
-    "Quantity": "results.record",
+    "Quantity": "results.quantity",
 }
 
 

@@ -99,13 +99,15 @@ def _is_meant(word: str) -> bool:
     """Whether pint reads the word as a unit with a dimension and a usual prefix: `deg` would be the number π/180."""
     if is_symbol(word):
         return True
-    readings = _registry().parse_unit_name(word)
-    return bool(readings) and readings[0][0] in _USUAL_PREFIXES and not _registry().Unit(readings[0][1]).dimensionless
+    readings = unit_registry().parse_unit_name(word)
+    return (
+        bool(readings) and readings[0][0] in _USUAL_PREFIXES and not unit_registry().Unit(readings[0][1]).dimensionless
+    )
 
 
 @lru_cache(maxsize=1024)
 def _scale(text: str, unit: str) -> tuple[float, float] | None:
-    registry = _registry()
+    registry = unit_registry()
     try:
         source = registry.parse_units(text)
         zero, one = (registry.Quantity(x, source) for x in (0.0, 1.0))
@@ -115,7 +117,8 @@ def _scale(text: str, unit: str) -> tuple[float, float] | None:
 
 
 @cache
-def _registry() -> Any:
+def unit_registry() -> Any:
+    """pint's registry, which is loaded when it is first needed."""
     import pint
 
     registry: Any = pint.UnitRegistry()

@@ -19,7 +19,8 @@ def _apply(x: Scalar, numeric: np.ufunc, symbolic: str) -> Scalar:
         import ufl
 
         return getattr(ufl, symbolic)(x)
-    return numeric(x) if isinstance(x, np.ndarray) else float(numeric(x))
+    value = numeric(x)  # of a result's Quantity it is one too, with its error
+    return float(value) if isinstance(value, np.generic) and not isinstance(x, np.ndarray) else value
 
 
 def exp(x: Scalar) -> Scalar:

@@ -8,27 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from femflow.results.quantity import Quantity
+
 if TYPE_CHECKING:
     from femflow.results.fields import Fields
     from femflow.results.series import FieldSeries
 
 FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A value in SI units. `error` is absolute, and None where none was estimated."""
-
-    value: float
-    error: float | None
-    unit: str
-
-    def __float__(self) -> float:
-        return self.value
-
-    def __str__(self) -> str:
-        error = "" if self.error is None else f" ± {self.error:.2g}"
-        return f"{self.value:.6g}{error} {self.unit}".rstrip()
 
 
 def _look_up(owner: object, name: str) -> Quantity:
