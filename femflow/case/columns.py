@@ -58,6 +58,11 @@ _LOOK_ALIKES = {
     "heat_flux": (r"q['′]", "the heat per length, not per area"),
     "position": (r"[xzXZ][_ ]?(?:[DLR]|D_?h)", "a position over a diameter or a length, which is a pure number"),
 }
+#: Properties of the fluid that a solid has too, and the words and subscripts that mark a solid's.
+_OF_SOLIDS_TOO = ("density", "heat_capacity", "conductivity", "expansion")
+_SOLID = r"(?:nano[ _-]?)?(?:particle|powder)s?|nps?|solid|wall|tube|pipe"
+#: The subscripts with which a symbol is not the quantity: a solid's property, a gauge pressure, a pump's power.
+_OTHERS_SUBSCRIPTS = {**dict.fromkeys(_OF_SOLIDS_TOO, f"p|s|{_SOLID}"), "pressure": "g|gauge", "power": "p|pump"}
 _NEUTRAL = re.compile(r"(?i)(?:[\s_,.(]+(?:measured|meas|mean|average|avg|exp|experimental|value)\)?)+(?![a-z])")
 _REMARKS_READ = 100
 
@@ -83,23 +88,46 @@ def _behind(names: Iterable[str], heading: str) -> str | None:
 
 def is_named(column: Column, quantity: str) -> bool:
     """Whether the heading is a name of the quantity, with nothing else but perhaps a unit."""
-    if quantity == "heat_capacity" and column.name == "cP":
+    if (quantity == "heat_capacity" and column.name == "cP") or belongs_to_another(column, quantity):
+        return False
+    if quantity in (*_OF_SOLIDS_TOO, "viscosity") and _has_subscript(column, quantity):
         return False
     for text in (column.name, *column.heading.aliases):
         if (rest := _behind(_names(quantity), text)) is not None:
             rest = re.sub(r"^[\s_,:;./-]*(?:in[\s_]+)?", "", _NEUTRAL.sub("", rest)).rstrip("_. ")
             if not rest or rest[0] in "([" or (looks_like_unit(rest) and (len(rest) > 1 or rest.isupper())):
-                return text == column.name or not _is_subscript(column.name, text)
+                return text == column.name or not is_subscript(column.name, text)
     return False
 
 
-def _is_subscript(name: str, alias: str) -> bool:
+def is_subscript(name: str, alias: str) -> bool:
     """T_w is not T in watts."""
     return len(rest := name.removeprefix(alias).strip("_ ")) == 1 and rest.islower() and rest != "m"
 
 
+def _has_subscript(column: Column, quantity: str) -> bool:
+    """The w of `k_w [W/mK]` is no part of the unit. An m is the mean or the mixture, and `mu_P` is in poise."""
+    rest = _behind(_names(quantity), column.name) or ""
+    return bool(re.fullmatch(r"_[^\W\d_mP]", rest))
+
+
+def belongs_to_another(column: Column, quantity: str) -> bool:
+    """Whether the heading marks the quantity as that of something else, as `k_p` and `particle density` do."""
+    if quantity not in _OTHERS_SUBSCRIPTS:
+        return False
+    names = [*_names(quantity), *(["P"] if quantity == "power" else [])]
+    name = "|".join(r"[\s_.-]*".join(map(re.escape, column_key(name))) for name in names)
+    behind = rf"(?:{name})[\s_,.(\[-]*(?:of[\s_]+(?:the[\s_]+)?)?(?:{_OTHERS_SUBSCRIPTS[quantity]})(?![^\W_])"
+    before = rf"|(?:{_SOLID})['’s]*[\s_.-]*(?:{name})(?![^\W_])" if quantity in _OF_SOLIDS_TOO else ""
+    text = plain(column.heading.text[:400])
+    # The g of `p [g/cm2]` is a unit.
+    return bool(re.match(rf"(?i)(?:{behind}{before})(?!/c?m)", text))
+
+
 def names_another(column: Column, quantity: str) -> bool:
-    """Whether the heading begins with the name of a different quantity, and not with one of this."""
+    """Whether the heading is that of a different quantity, or of this one for something else."""
+    if belongs_to_another(column, quantity):
+        return True
     others = [*_NEVER_READ.split(", "), *(name for other in NAMES if other != quantity for name in _names(other))]
     words = [name for name in others if len(name) > 3 and re.search(rf"(?i)(?<![a-z]){name}(?![a-z])", column.name)]
     begins = _behind([name for name in others if name not in ("x", "z", "p")], column.name) is not None
@@ -119,6 +147,7 @@ def find(table: DataTable, quantity: str) -> Column | None:
         unit, names = _WITH_UNIT[quantity]
         keys = [column_key(name) for name in names.split(", ")]
         named = [column for column in table if _answers_to(column, keys) and has_unit_of(column, unit)]
+        named = [column for column in named if not belongs_to_another(column, quantity)]
     return _only(named, quantity) if named else None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from femflow.case.columns import find, is_named
+from femflow.case.columns import belongs_to_another, find, is_named, is_subscript
 from femflow.errors import InputError
 from femflow.files.table import Column, DataTable
 from femflow.files.unit_spelling import plain
@@ -64,7 +64,10 @@ def in_per_cent(column: Column) -> bool:
 
 def _role(column: Column) -> str | None:
     """What the column holds. Its whole name counts before an alias, which for k/k_f is k."""
-    for name in (column.name, *([] if column.heading.unit else column.heading.aliases)):
+    if belongs_to_another(column, "conductivity"):
+        return None
+    aliases = [alias for alias in column.heading.aliases if not is_subscript(column.name, alias)]
+    for name in (column.name, *([] if column.heading.unit else aliases)):
         key = re.sub(r"[\s_.,{}$-]", "", plain(name)).lower()
         for role, pattern in _PATTERNS.items():
             if re.fullmatch(pattern, key):
