@@ -25,6 +25,7 @@ dependencies:
   - meshio>=5.3.5
   - numpy>=2.0.1
   - openpyxl>=3.1
+  - pandas>=2.2.2
   - pint>=0.24.4
   - pydantic>=2.9
   - pyvista>=0.49

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from femflow.results.data_frames import by_column
 from femflow.results.record import Quantity, Record
 
 
@@ -21,20 +22,26 @@ class Outcome:
     fault: str = ""
     #: Whether the fault is in the input.
     refused: bool = False
+    #: The unit of each of `names`. It is None for a number that is no quantity, and in a point saved without units.
+    units: tuple[str | None, ...] = ()
 
     @classmethod
-    def solved(cls, numbers: Mapping[str, float | None], warnings: Iterable[str]) -> Outcome:
+    def solved(cls, numbers: Mapping[str, float | None], warnings: Iterable[str], units: Mapping[str, str]) -> Outcome:
         values = array("d", (math.nan if value is None else value for value in numbers.values()))
-        return cls(_shared(tuple(numbers)), values, tuple(warnings))
+        return cls(_shared(tuple(numbers)), values, tuple(warnings), units=_shared(tuple(map(units.get, numbers))))
 
     @property
     def numbers(self) -> dict[str, float | None]:
         return {name: None if math.isnan(value) else value for name, value in zip(self.names, self.values, strict=True)}
 
+    @property
+    def stated_units(self) -> dict[str, str]:
+        return {name: unit for name, unit in zip(self.names, self.units, strict=True) if unit is not None}
+
 
 @lru_cache(maxsize=64)
-def _shared(names: tuple[str, ...]) -> tuple[str, ...]:
-    """One copy of the names for all the points that have them."""
+def _shared[T](names: tuple[T, ...]) -> tuple[T, ...]:
+    """One copy of the names or the units for all the points that have them."""
     return names
 
 
@@ -45,6 +52,11 @@ def cells(quantities: Mapping[str, Quantity], prefix: str = "") -> dict[str, flo
         for name, quantity in quantities.items()
         for suffix, number in (("", quantity.value), ("_error", quantity.error))
     }
+
+
+def record_outcome(record: Record) -> Outcome:
+    units = {name: quantity.unit for name, quantity in by_column(record).items()}
+    return Outcome.solved(record_cells(record), record.warnings, units)
 
 
 def record_cells(record: Record) -> dict[str, float | None]:

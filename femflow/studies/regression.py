@@ -7,14 +7,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from femflow.files.csv_out import csv_text
+from femflow.results.data_frames import data_frame
+from femflow.results.quantity import Quantity
 from femflow.studies.observations import Observations
 from femflow.studies.output import save_files
+from femflow.view import notebook
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT = 1
 CONFIDENCE = 0.95
@@ -131,6 +137,34 @@ class Fit(ABC):
             "anova": {name: asdict(row) for name, row in self.anova.items()},
             "warnings": self.warnings,
         }
+
+    def to_pandas(self) -> DataFrame:
+        """A row for each parameter: its value, its standard error, the ends of its 95 % interval, and its p-value."""
+        rows = [(p.value, p.error, *(p.interval or (None, None)), p.p_value) for p in self.parameters.values()]
+        columns = ["value", "error", "low", "high", "p_value"]
+        frame = data_frame(rows, {}, self.warnings, columns=columns, index=list(self.parameters), dtype=float)
+        return frame.rename_axis("parameter")
+
+    def _repr_html_(self) -> str:
+        content = self.to_dict()
+        parameters: list[list[notebook.Cell]] = [
+            [name, Quantity(p.value, p.error, ""), *(p.interval or (None, None)), p.p_value]
+            for name, p in self.parameters.items()
+        ]
+        factors = [[letter, *factor.values()] for letter, factor in content.get("factors", {}).items()]
+        sources = [[name.replace("_", " "), *row.values()] for name, row in content["anova"].items()]
+        quality = (
+            f"{content['rows']} rows, R² {self.r_squared:.5f}, largest deviation {100 * self.max_deviation:.3g} %."
+        )
+        analysis = notebook.table(["", "freedom", "sum of squares", "mean square", "F", "p"], sources)
+        parts = [
+            notebook.table(["", "factor", "at −1", "at +1"], factors),
+            notebook.table(["", "value ± standard error", "95 % from", "to", "p"], parameters),
+            notebook.note(quality),
+            notebook.folded("Analysis of variance", analysis),
+        ]
+        title = f"{self.response} = {content.get('model', 'a quadratic in coded units')}"
+        return notebook.page(title, self.warnings, parts)
 
     def save(self, folder: str | Path) -> None:
         """Write fit.json, residuals.csv and the plots."""

@@ -37,6 +37,7 @@ class Store:
         """Save one point. Once this returns, killing the process cannot lose it."""
         self._folder.mkdir(parents=True, exist_ok=True)
         entry = {"format": FORMAT, "key": key, "numbers": outcome.numbers, "warnings": outcome.warnings}
+        entry["units"] = outcome.stated_units
         with self._own.open("a", encoding="ascii") as file:
             file.write(json.dumps(entry) + "\n")
 
@@ -53,7 +54,9 @@ class Store:
                         )
                     with suppress(KeyError, TypeError, AttributeError):
                         if entry["key"] in keys:
-                            found[entry["key"]] = Outcome.solved(entry["numbers"], entry["warnings"])
+                            found[entry["key"]] = Outcome.solved(
+                                entry["numbers"], entry["warnings"], entry.get("units", {})
+                            )
         return found
 
 

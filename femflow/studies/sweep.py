@@ -22,7 +22,7 @@ from femflow.studies.designs import design_points, neighbourly
 from femflow.studies.earlier_points import earlier_key
 from femflow.studies.farm import farm
 from femflow.studies.fingerprint import covers_every_file, files_digest, fingerprint
-from femflow.studies.outcome import Outcome, record_cells
+from femflow.studies.outcome import Outcome, record_outcome
 from femflow.studies.runs import Runs
 from femflow.studies.solving import Progress, require_case, solve_alone, start_solver
 from femflow.studies.store import Store
@@ -177,4 +177,4 @@ def _solve(plan: _Plan, row: int, files: bytes) -> Outcome:
         raise
     except Exception as error:  # one point's lack of memory, say, must not cost the others
         return Outcome(fault=f"{type(error).__name__}: {error}")
-    return Outcome.solved(record_cells(record), record.warnings)
+    return record_outcome(record)

@@ -5,12 +5,17 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from femflow.files.csv_out import csv_text
+from femflow.results.data_frames import Row, side_by_side
 from femflow.results.record import Quantity
 from femflow.studies.outcome import cells
 from femflow.studies.output import save_files
+from femflow.view import notebook
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT = 1
 FILES = ("comparison.json", "comparison.csv", "comparison.png")
@@ -71,17 +76,40 @@ class Verdict:
         """The content of comparison.json."""
         return {"format": FORMAT, "summary": self.summary, **asdict(self)}
 
+    def to_pandas(self) -> DataFrame:
+        """The table of comparison.csv, with the `units` and the `warnings` in its `attrs`."""
+        return side_by_side(self._rows(), {"conductivity_ratio": "", "viscosity_ratio": ""}, self.warnings)
+
+    def _rows(self) -> list[Row]:
+        columns = ("conductivity_model", "viscosity_model", "conductivity_ratio", "viscosity_ratio")
+        return [
+            ({name: getattr(trial, name) for name in columns} | {"equal": basis}, ratios)
+            for trial in (self.own, *self.others)
+            for basis, ratios in trial.ratios.items()
+        ]
+
+    def _repr_html_(self) -> str:
+        ratios, summary = self.own.ratios, self.summary.values()
+        rows: list[list[notebook.Cell]] = [
+            [name, *(own[name] for own in ratios.values())] for name in ratios["reynolds"]
+        ]
+        rows.append(["verdict", *(found["verdict"] for found in summary)])
+        if self.others:
+            spans = [f"{found['lowest']['value']:.3f} to {found['highest']['value']:.3f}" for found in summary]
+            rows.append(["heat_transfer_coefficient, over all models", *spans])
+            rows.append(["verdict, over all models", *(found["across_models"] for found in summary)])
+        ratio_table = notebook.table(["", *(f"equal {basis.replace('_', ' ')}" for basis in ratios)], rows)
+        estimated = all(self.own.gain(basis).error is not None for basis in ratios)
+        errors = notebook.note("± is the discretisation error." if estimated else "No error was estimated.")
+        title = f"The nanofluid over its base fluid ({self.own.name})"
+        return notebook.page(title, self.warnings, [ratio_table, errors])
+
     def save(self, folder: str | Path) -> None:
         """Write comparison.json, comparison.csv and comparison.png."""
         from femflow.view.gains import by_model
 
         trials = [self.own, *self.others]
-        columns = ("conductivity_model", "viscosity_model", "conductivity_ratio", "viscosity_ratio")
-        rows = [
-            {name: getattr(trial, name) for name in columns} | {"equal": basis} | cells(ratios)
-            for trial in trials
-            for basis, ratios in trial.ratios.items()
-        ]
+        rows = [{**labels, **cells(ratios)} for labels, ratios in self._rows()]
         gains = {basis: [trial.gain(basis).value for trial in trials] for basis in self.own.ratios}
         files = {
             "comparison.json": json.dumps(self.to_dict(), indent=1),

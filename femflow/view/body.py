@@ -15,6 +15,7 @@ from femflow.errors import InputError
 from femflow.geometry.helical import CentreLine
 from femflow.results.fields import Grid
 from femflow.results.record import Record
+from femflow.results.unwinding import unwound
 from femflow.view.saved_case import SavedCase
 from femflow.view.subdivision import Element, finest, subdivide
 from femflow.view.wall_faces import at_rest, wall_faces
@@ -40,7 +41,7 @@ class Body:
         self.kind, self.dim = self.shape["kind"], Element.of(grid).dim
         self.revolved = self.dim == 2 and (self.kind == "tube" or bool(self.shape.get("axisymmetric")))
         self.line = CentreLine.of(Coil.from_dict(self.shape)) if self.kind == "coil" else CentreLine()
-        self.grid = _unwound(grid, self.line) if self.kind == "coil" else grid
+        self.grid = unwound(grid, self.line) if self.kind == "coil" else grid
         for axis in (1, 2)[: self.dim - 1] if self.passage or self.revolved else ():
             self.grid = _mirrored(self.grid, axis)
         self.low, self.high = self.grid.points.min(axis=0), self.grid.points.max(axis=0)
@@ -183,29 +184,3 @@ def _mirrored(grid: Grid, axis: int) -> Grid:
 
     values = {name: doubled(values) for name, values in grid.values.items()}
     return Grid(doubled(grid.points), grid.cell_type, np.concatenate([grid.cells, image[grid.cells]]), values)
-
-
-def _unwound(grid: Grid, line: CentreLine) -> Grid:
-    position = grid.values["position"] if "position" in grid.values else _positions(grid.points, line)
-    axes = line.axes(position)
-
-    def local(vectors: AnyArray) -> AnyArray:
-        return np.einsum("pij,pj->pi", axes, vectors)
-
-    points = local(grid.points - line.bend(position[:, None] * [1.0, 0, 0]))
-    points[:, 0] = position
-    values = {name: local(values) if values.ndim > 1 else values for name, values in grid.values.items()}
-    return Grid(points, grid.cell_type, grid.cells, values)
-
-
-def _positions(points: AnyArray, line: CentreLine) -> AnyArray:
-    """The distance along the helix of the section through each point."""
-    angle = np.mod(np.arctan2(line.hand * points[:, 1], points[:, 0]) + 1e-9, 2 * math.pi) - 1e-9
-    if line.lead:
-        angle += 2 * math.pi * np.round((points[:, 2] / line.lead - angle) / (2 * math.pi))
-    position = angle / line.winding
-    for _ in range(8):
-        tangent, normal, _ = line.axes(position).swapaxes(0, 1)
-        offset = points - line.bend(position[:, None] * [1.0, 0, 0])
-        position = position + (offset * tangent).sum(axis=1) / (1 - line.curvature * (offset * normal).sum(axis=1))
-    return position
