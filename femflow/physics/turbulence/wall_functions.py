@@ -36,6 +36,11 @@ def temperature_plus(y_plus: Array, prandtl: Array) -> Array:
     return np.maximum(TURBULENT_PRANDTL * (velocity_plus(y_plus) + sublayer_resistance(prandtl)), 1.0)
 
 
+def viscosity_factor(viscosity_ratio: Array) -> Array:
+    """Sieder and Tate's (1936) factor (μ/μ_wall)^0.14 on a liquid's heat transfer coefficient."""
+    return viscosity_ratio**0.14
+
+
 def dissipation(velocity_scale: Array, distance: Array) -> Array:
     """ε = u*³/(κy)."""
     return velocity_scale**3 / (KAPPA * distance)

@@ -21,6 +21,7 @@ from femflow.results.streams import StreamValues, Surface, add_streams
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.problem import Problem
 from femflow.solvers.finite_volume.totals import add_totals, boundary_pressure
+from femflow.solvers.finite_volume.wall_range import wall_function_doubts
 
 #: Every mesh reports its profile at the planes of this many divisions, so that their errors can be estimated.
 _PROFILE_DIVISIONS = 4
@@ -30,6 +31,7 @@ def measure(problem: Problem) -> Measures:
     """Collective."""
     measures, shape = Measures(), problem.case.geometry
     add_totals(problem, measures)
+    measures.warnings += wall_function_doubts(problem)
     if problem.planes:
         _add_passage(problem, problem.planes, measures)
     else:

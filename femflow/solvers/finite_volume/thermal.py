@@ -21,7 +21,7 @@ from femflow.solvers.finite_volume.bodies import Bodies
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.solid import Conduction
 from femflow.solvers.finite_volume.wall_heat import WallHeat
-from femflow.solvers.finite_volume.wall_law import Heating
+from femflow.solvers.finite_volume.wall_law import Convection, Heating
 from femflow.solvers.finite_volume.walls import Surface, Walls
 
 
@@ -34,7 +34,8 @@ def wall_heat(
     new_system: Callable[[Graph, linear.Options], linear.System],
 ) -> WallHeat:
     start = conditions.reference
-    heat = WallHeat(walls, _heating(domain, conditions, planes, bodies, walls), start)
+    convection = Convection(conditions.case.coolant, start)
+    heat = WallHeat(walls, _heating(domain, conditions, planes, bodies, walls), convection, start)
     if planes and conditions.walls["wall"].isothermal_perimeter and not bodies.solid:
         heat.rings = planes.of(walls.graph)[walls.nodes], len(planes.positions)
     if bodies.solid:

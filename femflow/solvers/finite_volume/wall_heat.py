@@ -8,7 +8,7 @@ from femflow.arrays import Array
 from femflow.geometry.dual import Nodes, summed
 from femflow.solvers.finite_volume.solid import Conduction
 from femflow.solvers.finite_volume.state import State
-from femflow.solvers.finite_volume.wall_law import Heating, WallLaw, convection
+from femflow.solvers.finite_volume.wall_law import Convection, Heating, WallLaw
 from femflow.solvers.finite_volume.walls import Walls
 
 _NEWTON_STEPS, _SETTLED = 50, 1e-9  # K
@@ -17,8 +17,8 @@ _NEWTON_STEPS, _SETTLED = 50, 1e-9  # K
 class WallHeat:
     """The wetted walls, each at the temperature that balances its condition with the wall law."""
 
-    def __init__(self, walls: Walls, heating: Heating, start: float) -> None:
-        self.walls, self.heating = walls, heating
+    def __init__(self, walls: Walls, heating: Heating, convection: Convection, start: float) -> None:
+        self.walls, self.heating, self.convection = walls, heating, convection
         self.law: WallLaw = convection
         #: The solids behind some of the walls.
         self.solid: Conduction | None = None

@@ -50,6 +50,7 @@ class BoilingProblem(Problem):
         at_rest = case.physics.pressure + head - graph.total(head * area) / graph.total(area)
         self.mixture = Mixture(self.properties, options.saturation(case), at_rest, case.physics.pressure)
         self.wall_heat.law = self.law = BoilingWall(
+            self.wall_heat.convection,
             self.mixture,
             options.nucleation(case),
             float(np.linalg.norm(gravity)) or _STANDARD_GRAVITY,

@@ -16,15 +16,16 @@ from femflow.physics.boiling.partition import QUENCHING_Y_PLUS, Layer, Partition
 from femflow.physics.turbulence.wall_functions import temperature_plus
 from femflow.solvers.finite_volume.boiling.mixture import Mixture
 from femflow.solvers.finite_volume.state import State
-from femflow.solvers.finite_volume.wall_law import Transfer, convection
+from femflow.solvers.finite_volume.wall_law import NUDGE, Convection, Transfer
 from femflow.solvers.finite_volume.walls import Walls
 
-#: In kelvin: the step of a difference quotient, and the change below which Newton's method gets the true slope.
-_NUDGE, _CLOSE = 1e-5, 0.5
+#: In kelvin: the change below which Newton's method gets the true slope.
+_CLOSE = 0.5
 
 
 @dataclass
 class BoilingWall:
+    convection: Convection
     mixture: Mixture
     nucleation: Nucleation
     gravity: float
@@ -40,13 +41,11 @@ class BoilingWall:
 
     def __call__(self, state: State, walls: Walls, temperature: Array) -> Transfer:
         nodes, mixture = walls.nodes, self.mixture
-        coefficient = convection(state, walls, temperature).by_wall
-        coefficient = coefficient * (self.factor * mixture.liquid.density[nodes] / state.density[nodes])
-        flux, by_wall, by_fluid = (
-            coefficient * (temperature - state.temperature[nodes]),
-            coefficient,
-            coefficient.copy(),
-        )
+        # The liquid on a boiling wall is saturated, and has that viscosity.
+        wetting = np.minimum(temperature, mixture.saturated.temperature[nodes])
+        factor = self.factor * mixture.liquid.density[nodes] / state.density[nodes]
+        flux, by_wall, coefficient = (factor * values for values in self.convection(state, walls, wetting))
+        by_fluid = coefficient.copy()
         self.parts = Partition(flux.copy(), *np.zeros((2, len(nodes))))
         moving, self._last = (np.abs(temperature - self._last) > _CLOSE) | self.conducting, temperature.copy()
 
@@ -56,11 +55,11 @@ class BoilingWall:
         for whole, part in zip(self.parts, divide(wall, liquid), strict=True):
             whole[hot] = part
         flux = sum(self.parts, np.zeros(len(nodes)))
-        slope = (np.sum(divide(wall + _NUDGE, liquid), axis=0) - flux[hot]) / _NUDGE
-        by_fluid[hot] = np.maximum(flux[hot] - np.sum(divide(wall, liquid + _NUDGE), axis=0), 0) / _NUDGE
+        slope = (np.sum(divide(wall + NUDGE, liquid), axis=0) - flux[hot]) / NUDGE
+        by_fluid[hot] = np.maximum(flux[hot] - np.sum(divide(wall, liquid + NUDGE), axis=0), 0) / NUDGE
         # The curve is S-shaped, so Newton's method can cycle. The chord to its onset never steps below saturation.
         onset = mixture.saturated.temperature[nodes[hot]]
-        chord = (flux[hot] - single * (onset - liquid)) / np.maximum(wall - onset, _NUDGE)
+        chord = (flux[hot] - single * (onset - liquid)) / np.maximum(wall - onset, NUDGE)
         by_wall[hot] = np.maximum(slope, np.where(moving[hot], np.maximum(chord, single), 0.1 * single))
         return Transfer(flux, by_wall, by_fluid)
 
