@@ -17,11 +17,11 @@ from femflow.progress import log
 if TYPE_CHECKING:
     from femflow.case import Case
 
-File = Annotated[Path, Parameter(help="A mesh, a Gmsh script or a case file.")]
+File = Annotated[Path, Parameter(help="A mesh, an OpenFOAM folder, a Gmsh script or a case file.")]
 
 
 def command(file: File, /, *, changes: Set = (), out: Out = None, json: Json = False) -> None:
-    """Show a mesh's groups, size and quality. For a case with a built-in geometry, write its mesh as well."""
+    """Show a mesh's groups, size and quality, and a case for it. For a built-in geometry, write its mesh."""
     case = load_case(file, changes) if file.suffix.lower() == ".toml" else None
     parameters = _parameters(file, changes) if case is None and changes else None
     built_in = case is not None and case.geometry.kind != "mesh"
@@ -67,11 +67,14 @@ def _parameters(script: Path, changes: Iterable[str]) -> dict[str, float] | None
 def _inspect(
     path: Path, unit: str | None, most_cells: int, parameters: dict[str, float] | None = None
 ) -> dict[str, Any]:
+    from femflow.cli.starting_case import starting_case
     from femflow.geometry.imported.reading import about, read_mesh
     from femflow.geometry.imported.survey import survey
 
     with about(path, str(path)):
-        return survey(read_mesh(path, most_cells, parameters=parameters)) | {"file": str(path), "unit": unit}
+        mesh = read_mesh(path, most_cells, parameters=parameters)
+    found = survey(mesh) | {"file": str(path), "unit": unit or mesh.remarks.unit}
+    return found if unit else found | {"case": starting_case(mesh, path, found, parameters or {})}
 
 
 def _check(case: Case) -> dict[str, Any]:
@@ -117,10 +120,19 @@ def _print(found: dict[str, Any]) -> None:
         ("unknowns", f"{found['unknowns']:,} in laminar flow, as an imported mesh"),
         ("bounding box", f"{box} {found['unit'] or 'in the unit of the file'}"),
     ]
-    print_table(f"{found['file']}, {found['dimension']}D", ["", ""], rows)
-    groups = [(g["name"], g["kind"], f"{g['elements']:,}", f"{g['size']:.6g}") for g in found["groups"]]
-    print_table("Groups", ["name", "kind", "elements", "size"], groups, "llrr")
+    rows += [("note", note) for note in found["notes"]]
+    print_table(
+        ", ".join(filter(None, [found["file"], found["file_format"], f"{found['dimension']}D"])), ["", ""], rows
+    )
+    groups = [
+        (g["name"], g["kind"], f"{g['elements']:,}", f"{g['size']:.6g}", g.get("type", "")) for g in found["groups"]
+    ]
+    typed = "type in the file" if any(row[-1] for row in groups) else ""
+    print_table("Groups", ["name", "kind", "elements", "size", typed], groups, "llrrl")
     if parameters := [(name, f"{value:.12g}") for name, value in found["parameters"].items()]:
         print_table("Parameters, which geometry.parameters.NAME sets", ["", ""], parameters, "lr")
     spreads = [(name, *(f"{value:.3g}" for value in spread.values())) for name, spread in found["quality"].items()]
     print_table("Quality", ["", "min", "median", "max"], spreads, "lrrr")
+    if "case" in found:
+        print("# A case to start from. Save these lines here as case.toml, and run: femflow run case.toml")
+        print(found["case"], end="")

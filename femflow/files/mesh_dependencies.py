@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 from femflow.errors import InputError
 from femflow.files.cache import until_changed
+from femflow.files.openfoam_folders import PARTS, is_openfoam, mesh_folder, part_of
 from femflow.files.text import read_text
 
 _LIMIT_MB = 100_000  # the readers have their own limit
@@ -50,6 +51,8 @@ type _Search = Callable[[Path], tuple[_Link, ...]]
 
 def dependencies(path: Path) -> Dependencies:
     """A file that cannot be read names nothing; its reader will say what is wrong."""
+    if is_openfoam(path):
+        return Dependencies(_polymesh_files(path), complete=True)
     waiting, complete = [(file, _search_for(file.name)) for file in (path, *_facet_files(path))], True
     seen = set(waiting)
     for file, search in waiting:
@@ -62,6 +65,13 @@ def dependencies(path: Path) -> Dependencies:
                     seen.add((target, deeper))
                     waiting.append((target, deeper))
     return Dependencies(list(dict.fromkeys(file for file, _ in waiting)), complete)
+
+
+def _polymesh_files(path: Path) -> list[Path]:
+    with suppress(InputError, OSError):
+        folder = mesh_folder(path)
+        return [file for name in PARTS if (file := part_of(folder, name))]
+    return []
 
 
 def _facet_files(path: Path) -> list[Path]:

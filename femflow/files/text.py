@@ -1,8 +1,10 @@
 """Users' text files, however they were saved."""
 
 import codecs
+import gzip
 import os
 import re
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,14 +22,20 @@ _STRAY = re.compile("[\udc80-\udcff]")
 _UNIT_SIGNS = re.compile(r"[°º] ?[CF]\b|℃|\b[µμ]m\b|\d[µμ]m\b|m[²³]")
 
 
-def read_bytes(path: Path | str, limit_mb: float = 50) -> bytes:
-    """A file's content. One above the limit is refused, unless FEMFLOW_MAX_FILE_MB allows it."""
-    limit, content = _limit(limit_mb), bytearray()
+def read_bytes(path: Path | str, limit_mb: float = 50, unzip: bool = False) -> bytes:
+    """A file's content. One above the limit is refused, unless FEMFLOW_MAX_FILE_MB allows it.
+
+    With `unzip`, a gzipped file is unpacked, and the limit is for what comes out.
+    """
+    limit, content = limit_in_bytes(limit_mb), bytearray()
     try:
-        with Path(path).open("rb") as file:
+        with Path(path).open("rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if unzip and raw.peek(2).startswith(b"\x1f\x8b") else raw
             # In pieces, because a pipe has no size to check, and one read would reserve the whole limit.
             while len(content) <= limit and (piece := file.read(1 << 20)):
                 content += piece
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: this gzipped file is damaged or cut short; pack or copy it again") from None
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file; check the name and the folder") from None
     except IsADirectoryError:
@@ -42,7 +50,7 @@ def read_bytes(path: Path | str, limit_mb: float = 50) -> bytes:
     return bytes(content)
 
 
-def _limit(default_mb: float) -> int:
+def limit_in_bytes(default_mb: float) -> int:
     setting = os.environ.get(LIMIT_VARIABLE) or str(default_mb)
     try:
         if 0 < float(setting) <= 1e5:
@@ -52,10 +60,10 @@ def _limit(default_mb: float) -> int:
     raise InputError(f"{LIMIT_VARIABLE}={setting}: write a number of megabytes up to 100000, such as 200")
 
 
-def read_text(path: Path | str, limit_mb: float = 50) -> str:
+def read_text(path: Path | str, limit_mb: float = 50, unzip: bool = False) -> str:
     """A file's text, in whatever encoding, with "\\n" for line ends and no byte-order mark."""
     try:
-        text = _decode(read_bytes(path, limit_mb))
+        text = _decode(read_bytes(path, limit_mb, unzip))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from femflow.case import Case
+from femflow.case.conversion import conversion
 from femflow.case.geometry import Mesh
 from femflow.geometry.imported import quality
 from femflow.geometry.imported.file_mesh import FileMesh
@@ -17,6 +18,7 @@ def doubts(mesh: FileMesh, names: Names, case: Case, geometry: Mesh, halved: boo
         *_unnamed_solids(mesh, names),
         *mesh.remarks.warnings,
         *_scaled_twice(mesh, geometry),
+        *_other_unit(mesh, geometry),
         *_thin_walls(names, case),
         *_open_faces(mesh, names),
         *_faceted(mesh, names, case, halved),
@@ -27,7 +29,9 @@ def _unnamed_solids(mesh: FileMesh, names: Names) -> list[str]:
     return [
         f"the region {name} is solved as fluid; if it is a solid, add [solid.{name}] with its conductivity"
         for name, cells in mesh.regions.items()
-        if "solid" in name.casefold() and len(cells) < len(mesh.cells) and names.cell_marks[cells].max() < 0
+        if ("solid" in name.casefold() or name in mesh.remarks.solids)
+        and len(cells) < len(mesh.cells)
+        and names.cell_marks[cells].max() < 0
     ]
 
 
@@ -41,6 +45,16 @@ def _scaled_twice(mesh: FileMesh, geometry: Mesh) -> list[str]:
     ]
 
 
+def _other_unit(mesh: FileMesh, geometry: Mesh) -> list[str]:
+    unit = mesh.remarks.unit
+    if unit is None or np.isclose(conversion(unit, "m")[0], geometry.scale, atol=0):
+        return []
+    return [
+        f'the file is in {unit}, but geometry.unit = "{geometry.unit}" is used, so the mesh is '
+        f"{mesh.size * geometry.scale:.4g} m long"
+    ]
+
+
 def _thin_walls(names: Names, case: Case) -> list[str]:
     return [
         f"{case.keyed_conditions[name][0]} has fluid on both sides, and is a thin wall: no flow and no heat cross it, "
@@ -51,11 +65,12 @@ def _thin_walls(names: Names, case: Case) -> list[str]:
 
 def _open_faces(mesh: FileMesh, names: Names) -> list[str]:
     in_fluid = ~mesh.outer & (names.cell_marks[mesh.neighbours] < 0).all(axis=1)
+    open_by_type = {name for name, kind in mesh.remarks.types.items() if kind.role == "interior"}
     return [
         f"{name} lies inside the fluid and has no condition, so the flow passes through it; if it is a baffle, "
         f'add [boundary.{name}] with type = "wall"'
         for name, facets in mesh.surfaces.items()
-        if in_fluid[facets].any()
+        if in_fluid[facets].any() and name not in open_by_type
     ]
 
 

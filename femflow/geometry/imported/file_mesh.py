@@ -97,6 +97,9 @@ def unify(source: Source) -> FileMesh:
     if any(block.nodes.min() < 0 or block.nodes.max() >= len(source.points) for block in source.blocks):
         raise InputError("an element names a node that the file does not have; export the mesh again")
     blocks = [block for block in source.blocks if block.dim == dim]
+    finite = (np.abs(source.points) < 1e40).all(axis=1)
+    if not all(finite[block.nodes].all() for block in blocks):
+        raise InputError("a node's coordinates are not finite numbers; export the mesh again")
     for block in blocks:
         _require_distinct_vertices(block, source.points)
     shapes = {block.shape for block in blocks}
@@ -119,6 +122,8 @@ def unify(source: Source) -> FileMesh:
         start += len(own)
     mesh = FileMesh(cells.straightened() if cells.bulge() < ROUND_OFF else cells, dict(counts), _joined(regions))
     mesh.surfaces, mesh.adrift = surfaces_of(mesh, source)
+    if source.exact_facets and mesh.adrift:
+        raise InputError(f"{min(mesh.adrift)} has elements that are no cell's face; export or copy the mesh again")
     mesh.remarks = source.remarks
     return mesh
 
@@ -148,8 +153,6 @@ def _convert(block: Block, points: Array, shape: str, degree: int) -> tuple[Rows
 
 
 def _flat(positions: Array, dim: int) -> Array:
-    if not np.isfinite(positions).all():
-        raise InputError("a node's coordinates are not finite numbers; export the mesh again")
     extents = np.ptp(positions, axis=(0, 1))
     if dim == 2 and extents[2] > ROUND_OFF * extents.max():
         raise InputError(

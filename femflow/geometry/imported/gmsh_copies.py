@@ -123,7 +123,7 @@ def _mesh(path: Path) -> bytes:
         content = read_text(path, LIMIT_MB).encode()
     start = content.find(b"$MeshFormat", 0, 10_000)
     if start < 0 and re.match(rb"\s*\(\d+ ", content):
-        raise InputError(f"{path.name} is a Fluent mesh, which femflow does not read; export it as .med or .inp")
+        raise InputError(f"{path.name} is a Fluent mesh, which a script cannot merge; give it as geometry.file")
     if start < 0:
         raise InputError(
             f"{path.name} is not a Gmsh mesh, which starts with $MeshFormat; save it from Gmsh in format 2.2 or 4.1"

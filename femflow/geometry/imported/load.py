@@ -101,6 +101,8 @@ def _arrays(case: Case, geometry: Mesh, refinements: int, notes: _Notes) -> Mesh
     box = " × ".join(f"[{low:.6g}, {high:.6g}]" for low, high in np.round(mesh.box.T / mesh.size, 9) * mesh.size + 0)
     if not refinements:
         log.info(f"{path.name}: {len(mesh.cells):,} cells, bounding box {box} {geometry.unit}")
+        for note in mesh.remarks.notes:
+            log.info("%s", note)
     mesh, names = fit(mesh, case, geometry)
     halvings = refinements - mesh.refinements
     notes.interfaces, notes.warnings = names.interfaces, doubts(mesh, names, case, geometry, halvings > 0)

@@ -39,7 +39,7 @@ def areas(mesh: FileMesh, facets: Rows) -> Array:
         rows = mesh.side[facets, 0] == number
         own, axes = mesh.neighbours[facets[rows], 0], side[1 : cells.dim] - side[0]
         tangents = axes @ jacobians(cells.subset(own), side[0] + points @ axes)
-        found[rows] = np.sqrt(np.linalg.det(tangents @ tangents.swapaxes(2, 3))) @ weights
+        found[rows] = np.sqrt(np.abs(np.linalg.det(tangents @ tangents.swapaxes(2, 3)))) @ weights
     return found
 
 

@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from femflow.case.geometry import SCRIPTS
 from femflow.errors import InputError
+from femflow.files.openfoam_folders import is_openfoam
 from femflow.geometry.imported.abaqus_files import read_abaqus
+from femflow.geometry.imported.cgns_files import read_cgns
 from femflow.geometry.imported.curving import bent_with_walls
+from femflow.geometry.imported.exodus_files import read_exodus
 from femflow.geometry.imported.facet_files import add_facets
 from femflow.geometry.imported.file_mesh import FileMesh, unify
+from femflow.geometry.imported.fluent_files import cff_refusal, is_fluent_file, read_fluent
 from femflow.geometry.imported.gmsh_files import TooLarge, read_gmsh
 from femflow.geometry.imported.med_files import read_med
 from femflow.geometry.imported.meshio_files import FORMATS, read_meshio
+from femflow.geometry.imported.openfoam_files import read_openfoam
 from femflow.geometry.imported.quality import tangled
+from femflow.geometry.imported.source import Source
+from femflow.geometry.imported.su2_files import read_su2
+from femflow.geometry.imported.unv_files import read_unv
 
-_READERS = {".inp": read_abaqus, ".med": read_med} | dict.fromkeys(FORMATS, read_meshio)
-SUFFIXES = (".msh", ".msh2", ".msh4", *SCRIPTS, *_READERS)
+type _Reader = Callable[[Path], Source]
+
+#: The readers that take gzipped files too.
+_UNZIPPING: dict[str, _Reader] = {".cas": read_fluent, ".su2": read_su2, ".unv": read_unv, ".cgns": read_cgns}
+_UNZIPPING |= dict.fromkeys([".e", ".exo", ".ex2", ".exii", ".g", ".gen"], read_exodus)
+_READERS = _UNZIPPING | {".inp": read_abaqus, ".med": read_med} | dict.fromkeys(FORMATS, read_meshio)
+_GMSH = (".msh", ".msh2", ".msh4", *SCRIPTS)
 
 
 @contextmanager
@@ -48,14 +61,12 @@ def read_mesh(
     The refinements count towards the limit, but only a script's are made here, where they follow its geometry.
     `FileMesh.refinements` says how many were. A negative number asks a script for larger cells.
     """
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"this kind of file cannot be read; give one of {', '.join(SUFFIXES)}")
+    reader = _reader_for(path)
     try:
         if is_script(path) and not facet_file:
             mesh = _meshed(path, most_cells, refinements, curved, parameters)
         else:
-            source = _READERS[suffix](path) if suffix in _READERS else read_gmsh(path, 1, 0, most_cells)
+            source = reader(path) if reader else read_gmsh(path, 1, 0, most_cells)
             mesh = unify(source)
             add_facets(mesh, source, path, facet_file)
         if len(mesh.cells) * 2 ** (mesh.cells.dim * (refinements - mesh.refinements)) > most_cells:
@@ -66,6 +77,27 @@ def read_mesh(
             "unknowns than solver.max_unknowns allows; raise that limit, or mesh more coarsely"
         ) from None
     return mesh
+
+
+def _reader_for(path: Path) -> _Reader | None:
+    """None for Gmsh's own files."""
+    name = path.name.lower()
+    suffix, zipped = Path(name.removesuffix(".gz")).suffix, name.endswith(".gz")
+    if is_openfoam(path):
+        return read_openfoam
+    if name.endswith((".cas.h5", ".msh.h5")):
+        raise cff_refusal()
+    if suffix == ".msh" and is_fluent_file(path):
+        return read_fluent
+    if suffix not in (*_GMSH, *_READERS):
+        if not path.exists() and not suffix:
+            raise InputError("there is no such file or folder; check the name")
+        raise InputError(
+            f"this kind of file cannot be read; give one of {', '.join([*_GMSH, *_READERS])}, or an OpenFOAM folder"
+        )
+    if zipped and suffix not in _UNZIPPING:
+        raise InputError(f"a gzipped {suffix} file of this kind cannot be read; unpack it with gunzip")
+    return _READERS.get(suffix)
 
 
 def _meshed(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import basix
 import numpy as np
@@ -57,11 +58,28 @@ class Block:
         return self.nodes[:, distance.argmin(axis=1)]
 
 
+class BoundaryType(NamedTuple):
+    """What a file says that a group of facets is."""
+
+    #: The format's own word, such as "velocity-inlet".
+    word: str
+    #: "inlet", "outlet", "wall", "symmetry", "axis" or "interior"; None if the word does not say.
+    role: str | None
+
+
 @dataclass
 class Remarks:
     """What a file says of its mesh, besides the cells and the groups."""
 
     warnings: list[str] = field(default_factory=list)
+    #: How the file was understood, and which of its parts are left out without harm.
+    notes: list[str] = field(default_factory=list)
+    #: The name of its format, where the suffix may not tell; and the unit of its coordinates, if it gives one.
+    format: str | None = None
+    unit: str | None = None
+    types: dict[str, BoundaryType] = field(default_factory=dict)
+    #: The regions that it calls solid.
+    solids: set[str] = field(default_factory=set)
     #: The type of its elements, where that makes it a section of a body of revolution.
     axisymmetric_type: str | None = None
     #: A script's Mesh.ScalingFactor, which is in the coordinates already.
@@ -81,6 +99,8 @@ class Source:
     #: The groups that mean only those of their facets that are on the boundary.
     outer_only: set[str] = field(default_factory=set)
     remarks: Remarks = field(default_factory=Remarks)
+    #: Whether the format demands that every facet is a face of a cell, so that one that is not shows damage.
+    exact_facets: bool = False
 
 
 def interpolation(shape: str, reference: Array, targets: Array) -> Array:

@@ -22,12 +22,15 @@ def survey(mesh: FileMesh, unnamed_boundary: str | None = None, axisymmetric: bo
     vertices, nodes = (len(cells.numbered(degree)[1]) for degree in (1, 2))
     groups = [
         {"name": name, "kind": "region", "elements": len(rows), "size": float(volumes[rows].sum())}
+        | ({"type": "solid"} if name in mesh.remarks.solids else {})
         for name, rows in mesh.regions.items()
     ]
     for name, facets in mesh.surfaces.items():
         kind = "boundary" if mesh.outer[facets].any() else "inner face"
         size = float(quality.areas(mesh, facets).sum())
         groups.append({"name": name, "kind": kind, "elements": len(facets), "size": size})
+        if name in mesh.remarks.types:
+            groups[-1]["type"] = mesh.remarks.types[name].word
     return {
         "format": FORMAT,
         "dimension": cells.dim,
@@ -43,6 +46,8 @@ def survey(mesh: FileMesh, unnamed_boundary: str | None = None, axisymmetric: bo
             "aspect_ratio": _spread(edges.max(axis=1) / np.maximum(edges.min(axis=1), 1e-300)),
             "scaled_jacobian": _spread(quality.scaled_jacobians(cells)),
         },
+        "file_format": mesh.remarks.format,
+        "notes": mesh.remarks.notes,
         "warnings": _doubts(mesh, unnamed_boundary, axisymmetric),
     }
 
