@@ -33,7 +33,7 @@ class FoamFile:
 
     def __init__(self, path: Path) -> None:
         self._content, self._position, self._name = content_of(path), 0, f"the file {path.name}"
-        self._binary = False
+        self._binary, self._label = False, np.dtype("i4")  # until the header says
         self._expect(b"FoamFile")
         self._expect(b"{")
         header = self._dictionary()

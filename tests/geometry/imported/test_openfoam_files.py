@@ -90,6 +90,13 @@ def test_other_meshes_of_a_case_are_named(tmp_path):
     assert not read(tmp_path / "constant" / "water").remarks.warnings
 
 
+def test_a_header_that_is_not_closed(tmp_path):
+    zones = openfoam(tmp_path, duct()) / "constant" / "polyMesh" / "cellZones"
+    zones.write_text(zones.read_text().replace("}", "", 1))
+    with pytest.raises(InputError, match="the file cellZones"):
+        read(tmp_path)
+
+
 def block_mesh(folder, form, vertices, block, patches, *tools):
     if not shutil.which("blockMesh"):
         pytest.skip("OpenFOAM is not installed")
