@@ -26,6 +26,7 @@ _NAMES = {
     "axis": r"axis",
     "symmetry": r"symm|(?<![a-z])sym|cent(re|er).?line",
 }
+_OPENINGS = ("inlet", "outlet")
 #: Low enough for a steady flow on a coarse mesh.
 _REYNOLDS, _KINEMATIC_VISCOSITY = 20, 1e-6
 #: A mesh whose numbers are larger than this is more likely to be in millimetres than in metres.
@@ -81,9 +82,15 @@ def starting_case(mesh: FileMesh, path: Path, found: dict[str, Any], given: Mapp
 
 
 def _solids(mesh: FileMesh) -> dict[str, str]:
-    """The regions that seem to be solid, each with the reason. They overlap nowhere, and leave some fluid."""
+    """The regions that seem to be solid, each with the reason. They overlap nowhere, and leave some fluid.
+
+    A region with an opening is fluid whatever the file says, as a mesher may call every body solid.
+    """
     found, taken = {}, np.zeros(len(mesh.cells), dtype=bool)
+    openings = [own for name, own in mesh.surfaces.items() if mesh.remarks.types.get(name, ("", ""))[1] in _OPENINGS]
     for name, cells in mesh.regions.items():
+        if any(np.isin(mesh.neighbours[facets], cells).any() for facets in openings):
+            continue
         typed = name in mesh.remarks.solids
         if (typed or "solid" in name.casefold()) and not taken[cells].any() and len(cells) < np.count_nonzero(~taken):
             found[name], taken[cells] = "solid in the file" if typed else "guessed from its name", True
@@ -104,7 +111,7 @@ def _boundaries(mesh: FileMesh, sizes: dict[str, float], solid: Mask) -> tuple[l
         else:
             if role == "axis" and not axis[facets].all():
                 role = "symmetry"
-            if not outer.all() or (role in ("inlet", "outlet") and solids.any()):
+            if not outer.all() or (role in _OPENINGS and solids.any()):
                 role, reason = "wall", reason if role == "wall" else "as it is inside the mesh or on a solid"
             chosen[name], taken[facets] = _Boundary(name, facets, sizes[name], role, reason), True
     return [chosen[name] for name in mesh.surfaces if name in chosen], omitted
@@ -138,7 +145,7 @@ def _tables(mesh: FileMesh, boundaries: list[_Boundary], scale: float, revolved:
         lines += ["", f"[boundary.{_key(one.name)}]"]
         lines += [f'type = "{"symmetry" if one.role == "axis" else one.role}"  # {one.reason}']
         if one.role == "inlet":
-            velocity = _REYNOLDS * _KINEMATIC_VISCOSITY / (max(widths) * scale)
+            velocity = _REYNOLDS * _KINEMATIC_VISCOSITY / (max(*widths, ROUND_OFF * mesh.size) * scale)
             lines += [f'velocity = "{velocity:.1g} m/s"', 'temperature = "20 degC"']
         elif one.role == "wall" and mesh.outer[one.facets].all():
             # Without a flow, heat passes from the first wall to the others.

@@ -20,10 +20,12 @@ def test_the_files_own_types_come_before_the_names(tmp_path, capfd):
     mesh = duct((4, 2))
     kinds = {"cold_in": "pressure-outlet", "warm_out": "mass-flow-inlet", "casing": "wall"}
     zones = {"inside": ("interior", mesh.inner)} | {name: (kinds[name], own) for name, own in mesh.boundaries.items()}
-    text, types, result = printed(capfd, fluent(tmp_path / "duct.cas", mesh, zones=zones, more="(37 ())"))
+    text, types, result = printed(
+        capfd, fluent(tmp_path / "duct.cas", mesh, zones=zones, types={"front": "solid"}, more="(37 ())")
+    )
     assert types == {"cold_in": "outlet", "warm_out": "inlet", "casing": "wall"}
     assert 'unit = "m"  # as the file says' in text and "# mass-flow-inlet in the file" in text
-    assert result.heat_flow.value > 0
+    assert "[solid" not in text and result.heat_flow.value > 0  # a zone with an opening is no solid
 
 
 def test_guesses_from_names_say_so(tmp_path, capfd):

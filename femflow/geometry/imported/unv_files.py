@@ -152,6 +152,7 @@ def _unit(body: bytes, remarks: Remarks) -> str | None:
     unit = next((unit for unit, count in _PER_METRE.items() if math.isclose(factor, count, rel_tol=1e-5)), None)
     if unit == "m":
         remarks.notes.append("The file says that it is in metres, but Salome writes so whatever was drawn")
-    elif unit is None:
+        return None
+    if unit is None:
         remarks.notes.append(f"The file says that {factor:g} of its lengths make a metre")
     return unit

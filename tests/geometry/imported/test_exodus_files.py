@@ -6,7 +6,6 @@ from mesh_writers import duct, exodus
 
 from femflow.errors import InputError
 
-
 #: Vertices, and the vertices between which each further node lies, counted from 1 as in the Exodus manual.
 CUBE, WEDGE = "000 100 110 010 001 101 111 011", "000 100 010 001 101 011"
 EDGES = "12 23 34 41 15 26 37 48 56 67 78 85"
@@ -39,7 +38,9 @@ def test_shells_node_sets_and_sets_without_names(tmp_path):
             file[block].attrs["elem_type"] = np.bytes_("SHELL4")
         for side in range(1, 4):
             file[f"side_ss{side}"][:] += 2
-    assert sizes(read(path)) == pytest.approx({"sideset_10": 1, "sideset_11": 1, "sideset_12": 8, "nodeset_7": 4, "volume": 4})
+    assert sizes(read(path)) == pytest.approx(
+        {"sideset_10": 1, "sideset_11": 1, "sideset_12": 8, "nodeset_7": 4, "volume": 4}
+    )
 
 
 def test_polyhedra_are_refused(tmp_path):

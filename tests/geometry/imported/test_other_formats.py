@@ -55,6 +55,12 @@ def test_one_duct_has_one_pressure_drop(tmp_path):
     assert drops[0] == pytest.approx(28.454 * 0.003 * 0.01 * 4e-3 / 1e-6, rel=0.02)  # a square duct has f Re = 56.91
 
 
+@pytest.mark.parametrize("cuts", [("prisms",), ("whole", "pyramids")], ids=str)
+def test_mixed_cells_and_layers_of_prisms_solve(tmp_path, cuts):
+    result = ff.solve(case_on(FORMATS["fluent"](tmp_path, duct((4, 3, 3), cuts)), CONDITIONS))
+    assert result.pressure_drop.value == pytest.approx(3.4145, rel=0.03)
+
+
 @pytest.mark.parametrize("form", ["fluent", "fluent double", "openfoam binary", "su2", "unv", "cgns adf", "exodus"])
 def test_gzipped_files(tmp_path, form):
     path = FORMATS[form](tmp_path, MIXED)

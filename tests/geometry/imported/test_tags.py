@@ -126,5 +126,5 @@ def test_a_pair_of_xdmf_files(tmp_path):
 
 
 def test_a_fluent_mesh_is_called_one(tmp_path):
-    with pytest.raises(InputError, match="is a Fluent mesh"):
+    with pytest.raises(InputError, match="this Fluent file"):
         read(written(tmp_path, '(0 "GAMBIT to Fluent File")\n(2 2)\n', "a.msh"))

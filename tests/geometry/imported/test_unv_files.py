@@ -26,6 +26,7 @@ def test_parabolic_elements_as_gmsh_writes_them(tmp_path, script):
 def test_a_unit_other_than_the_files_is_used_with_a_warning(tmp_path):
     conditions = {"cold_in": INLET, "warm_out": OUTLET, "casing": WALL}
     assert not load(unv(tmp_path / "duct.unv", duct((4, 2))), conditions).warnings
+    assert not load(unv(tmp_path / "duct.unv", duct((4, 2)), per_metre=1), conditions).warnings  # as Salome always has
     (warning,) = load(unv(tmp_path / "duct.unv", duct((4, 2)), per_metre=100), conditions).warnings
     assert warning == 'the file is in cm, but geometry.unit = "mm" is used, so the mesh is 0.004 m long'
 
