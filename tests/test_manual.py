@@ -8,6 +8,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import mesh_writers
 import pytest
 
 import femflow as ff
@@ -22,14 +23,36 @@ def blocks(page, language):
     )
 
 
-def test_first_steps(tmp_path):
+def run_commands(page, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    script = blocks("docs/first-steps.md", "sh")
     run = subprocess.run(
-        ["sh", "-ec", script], cwd=tmp_path, env={**os.environ, "PATH": path}, capture_output=True, text=True
+        ["sh", "-ec", blocks(page, "sh")], cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
+
+
+def test_first_steps(tmp_path):
+    run_commands("docs/first-steps.md", tmp_path)
     assert all((tmp_path / name).exists() for name in ["tube.png", "case.out/report.html", "study/runs.csv"])
+
+
+def test_the_move_from_fluent(python, tmp_path):
+    duct = mesh_writers.duct((16, 6))
+    duct.points *= 10
+    faces = duct.boundaries
+    zones = {
+        "interior": ("interior", duct.inner),
+        "inlet": ("velocity-inlet", faces["cold_in"]),
+        "outlet": ("pressure-outlet", faces["warm_out"]),
+        "wall": ("wall", faces["casing"]),
+    }
+    mesh_writers.fluent(tmp_path / "duct.msh", duct, zones=zones)
+    (tmp_path / "case.toml").write_text(blocks("docs/fluent.md", "toml"))
+    run_commands("docs/fluent.md", tmp_path)
+    assert all((tmp_path / name).exists() for name in ["case.out/report.html", "study/runs.csv"])
+    assert ff.load_result(tmp_path / "case.out").nusselt_overall.error > 0
+    run = python("-c", blocks("docs/fluent.md", "python"), cwd=tmp_path)
+    assert run.returncode == 0, run.stderr
 
 
 @pytest.mark.parametrize(
