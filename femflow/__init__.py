@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from femflow.api import Result, load_result, solve
     from femflow.case import (
+        Annulus,
         Boundary,
         Case,
         Cavity,
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from femflow.studies.sweep import sweep
 
 __all__ = [
+    "Annulus",
     "Boundary",
     "Case",
     "Cavity",

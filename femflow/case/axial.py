@@ -100,6 +100,17 @@ def _fitted_to(table: AxialTable, length: float, key: str) -> AxialTable:
     return AxialTable(position=position, value=table.value)
 
 
+def require_cover(table: AxialTable, key: str, start: float, end: float, length: float) -> None:
+    """Refuse a table that does not suit a wall from `start` to `end`, on a mesh of this length."""
+    first, last = _fitted_to(table, length, key).position[0], table.position[-1]
+    if first > start + _NEAR_END * length or last < end - _NEAR_END * length:
+        raise Fault(
+            key,
+            f"the table runs from {first:g} to {last:g} m, and this wall from about {start:.3g} to {end:.3g} m "
+            "along geometry.axis; extend the table to cover it",
+        )
+
+
 def with_tables_fitted(given: Table | Mapping[str, Table], length: float, place: str = "") -> Any:
     """A wall's condition, or conditions by name, with each axial table fitted to a passage of this length."""
     if isinstance(given, Mapping):

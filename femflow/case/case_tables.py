@@ -11,9 +11,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from femflow.case.axial import AxialTable, extremes, with_tables_fitted
 from femflow.case.conditions import Boundary, Inlet, Solid, Wall
 from femflow.case.fluid import Fluid
-from femflow.case.geometry import Geometry, Mesh, Passage
+from femflow.case.geometry import Geometry, Mesh
 from femflow.case.overrides import look_up
 from femflow.case.own_physics import Parameter
+from femflow.case.passages import Annulus, Passage
 from femflow.case.porous import Porous
 from femflow.case.settings import Physics, Report, Solver
 from femflow.case.sweep import Sweep
@@ -77,7 +78,9 @@ class CaseTables(Table):
         for name, table in (("wall", self.wall), ("inlet", self.inlet)):
             if table is not None:
                 given.insert(0, (name, name, Boundary.model_construct(**dict(table), type=name)))
-        names = self.geometry.boundary_names
+        names = self.geometry.boundaries_given(self.boundary)
+        if isinstance(self.geometry, Annulus):
+            given = [part for entry in given for part in _on_both_walls(self.geometry, *entry)]
         found = {
             name: (
                 f"boundary.{name}",
@@ -89,9 +92,14 @@ class CaseTables(Table):
         for name, key, condition in given:
             if (first := seen.setdefault(name.casefold() if names else name, key)) != key:
                 raise Fault(key, f"[{first}] already describes this boundary; keep one of the two")
+            if names and name.casefold() not in names and name.casefold() in self.geometry.boundary_names:
+                raise Fault(
+                    key, f"this is both plates; keep either it, or [boundary.{names[2]}] and [boundary.{names[3]}]"
+                )
             if names and name.casefold() not in names:
+                side = next(side for side in names if side not in ("inlet", "outlet"))
                 remedy = (
-                    suggestion(name, names) if key != name else f"describe its sides as [boundary.{names[0]}] and so on"
+                    suggestion(name, names) if key != name else f"describe its sides as [boundary.{side}] and so on"
                 )
                 raise Fault(key, f"the {self.geometry.kind} geometry has no boundary of this name; {remedy}")
             found[name.casefold() if names else name] = key, condition
@@ -178,8 +186,15 @@ class CaseTables(Table):
     def passage(self) -> Passage:
         """The geometry, for work that needs a length and a hydraulic diameter."""
         if not isinstance(self.geometry, Passage):
-            raise Fault("geometry.kind", "this needs a tube, plates, a coil or a channel", self.geometry.kind)
+            raise Fault(
+                "geometry.kind", "this needs a tube, plates, an annulus, a coil or a channel", self.geometry.kind
+            )
         return self.geometry
+
+    @property
+    def has_axis(self) -> bool:
+        """Whether there is a direction along which to count stations and a wall's table."""
+        return isinstance(self.geometry, Passage) or (isinstance(self.geometry, Mesh) and bool(self.geometry.axis))
 
     def value(self, key: str) -> Any:
         """The value at a dotted key, such as `"inlet.reynolds"`."""
@@ -195,3 +210,14 @@ class CaseTables(Table):
             if not content[table][key]:
                 del content[table][key]
         return content
+
+
+def _on_both_walls(shape: Annulus, name: str, key: str, condition: Boundary) -> list[tuple[str, str, Boundary]]:
+    """An annulus's `wall` as its two walls, which share a power by their areas. Any other table stays as it is."""
+    if name.casefold() != "wall":
+        return [(name, key, condition)]
+    diameters, power = {"inner": shape.inner_diameter, "outer": shape.outer_diameter}, condition.power
+    return [
+        (wall, key, condition.model_copy(update={"power": power and power * diameter / sum(diameters.values())}))
+        for wall, diameter in diameters.items()
+    ]

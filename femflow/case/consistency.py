@@ -7,9 +7,10 @@ import math
 from femflow.case.axial import AxialTable, extremes
 from femflow.case.case_tables import CaseTables
 from femflow.case.further_physics_checks import check_further_physics
-from femflow.case.geometry import Cavity, Jacket, Mesh, Passage
+from femflow.case.geometry import Cavity, Jacket, Mesh
 from femflow.case.overrides import steps
 from femflow.case.own_physics_checks import check_own_physics
+from femflow.case.passages import Passage
 from femflow.case.settings import BOILING_KEYS
 from femflow.case.table import Fault
 from femflow.errors import InputError
@@ -50,6 +51,8 @@ def _boundary_types(case: CaseTables) -> None:
     types = {condition.type for _, condition in conditions.values()}
     if "inlet" in types and "outlet" not in types:
         raise Fault("boundary", 'the flow has no way out; add a [boundary.NAME] with type = "outlet"')
+    if isinstance(geometry, Mesh) and geometry.axis and "inlet" not in types:
+        raise Fault("geometry.axis", "this is the direction of the flow from an inlet, and there is none; remove it")
     if case.solid and not isinstance(geometry, Mesh):
         raise Fault(
             f"solid.{next(iter(case.solid))}",
@@ -117,14 +120,21 @@ def _require_level(case: CaseTables) -> None:
         )
 
 
+def _no_axis(case: CaseTables, subject: str, remedy: str) -> str:
+    other = ', or add the direction of the flow, as in geometry.axis = "x"' * isinstance(case.geometry, Mesh)
+    return f"a {case.geometry.kind} has no axis for {subject}; {remedy}{other}"
+
+
 def _axial_tables(case: CaseTables) -> None:
     for key, condition in case.keyed_conditions.values():
         for name in ("heat_flux", "temperature"):
             table = getattr(condition, name)
             if not isinstance(table, AxialTable):
                 continue
-            if not isinstance(case.geometry, Passage):
-                raise Fault(f"{key}.{name}", f"a {case.geometry.kind} has no axis for a table; give a constant")
+            if not case.has_axis:
+                raise Fault(f"{key}.{name}", _no_axis(case, "a table", "give a constant"))
+            if not isinstance(case.geometry, Passage):  # a mesh's length is known once it is read
+                continue
             first, last, length = table.position[0], table.position[-1], case.geometry.length
             if first > 0 or last * _ROUNDING < length:
                 raise Fault(
@@ -138,9 +148,9 @@ def _stations(case: CaseTables) -> None:
     stations = case.report.stations
     if not stations:
         return
-    if not isinstance(case.geometry, Passage):
-        raise Fault("report.stations", f"a {case.geometry.kind} has no axis for stations; remove them", stations)
-    if max(stations) > case.geometry.length * _ROUNDING:
+    if not case.has_axis:
+        raise Fault("report.stations", _no_axis(case, "stations", "remove them"), stations)
+    if isinstance(case.geometry, Passage) and max(stations) > case.geometry.length * _ROUNDING:
         raise Fault(
             "report.stations",
             f"{max(stations):g} m is beyond the outlet, at {case.geometry.length:.9g} m; "

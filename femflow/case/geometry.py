@@ -2,194 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StrictBool, field_validator, model_validator
 
+from femflow.case import passages  # noqa: F401  # first, so that `KINDS` lists the passages first
 from femflow.case.conversion import conversion
-from femflow.case.table import CasePath, Fault, Table, choice, shown, suggestion
-from femflow.case.units import Conductivity, Density, Distance, HeatCapacity, Integer, Length, Positive, parse
+from femflow.case.shape import KINDS, Shape
+from femflow.case.table import CasePath, Fault, choice, shown, suggestion
+from femflow.case.units import Integer, Length, parse
 from femflow.errors import InputError
 
-#: Every shape, by its `kind`.
-KINDS: dict[str, type[Shape]] = {}
 #: How the names of Gmsh's scripts end.
 SCRIPTS = (".geo", ".geo_unrolled")
-
-
-class Shape(Table):
-    """What every geometry has. A subclass with a `kind` is a geometry that a case can name."""
-
-    place = "geometry"
-    default_tolerance: ClassVar[float] = 0.001
-    if TYPE_CHECKING:
-        kind: str
-
-    @classmethod
-    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
-        if "kind" in cls.model_fields:
-            KINDS.setdefault(cls.model_fields["kind"].default, cls)
-
-    @property
-    def boundary_names(self) -> tuple[str, ...]:
-        """Empty where a mesh supplies them."""
-        return ("inlet", "outlet", "wall")
-
-    @field_validator("kind", mode="before", check_fields=False)
-    @classmethod
-    def _any_letter_case(cls, kind: object) -> object:
-        return kind.strip().lower() if isinstance(kind, str) else kind
-
-
-class _Walled(Shape):
-    """A passage whose wall may conduct."""
-
-    wall_thickness: Length | None = Field(
-        default=None, description="Thickness of a solid wall. `[wall]` then applies to its outer face."
-    )
-    wall_conductivity: Conductivity | None = Field(default=None, description="Conductivity of the solid wall.")
-    wall_density: Density | None = Field(default=None, description="Density of the solid wall, for a run in time.")
-    wall_heat_capacity: HeatCapacity | None = Field(default=None, description="Its specific heat capacity.")
-
-    @model_validator(mode="after")
-    def _both_or_neither(self) -> Self:
-        if (self.wall_thickness is None) != (self.wall_conductivity is None):
-            missing = "wall_thickness" if self.wall_thickness is None else "wall_conductivity"
-            raise Fault(missing, "a solid wall needs both wall_thickness and wall_conductivity; add this key")
-        for name in ("wall_density", "wall_heat_capacity"):
-            if getattr(self, name) and not self.wall_thickness:
-                raise Fault(
-                    name, "there is no solid wall; add wall_thickness and wall_conductivity, or remove this key"
-                )
-        return self
-
-
-class _Round(Shape):
-    """A passage of circular section."""
-
-    diameter: Length = Field(description="Inner diameter of the tube.")
-
-    @property
-    def hydraulic_diameter(self) -> float:
-        return self.diameter
-
-    @property
-    def flow_area(self) -> float:
-        return math.pi * self.diameter**2 / 4
-
-    @property
-    def perimeter(self) -> float:
-        return math.pi * self.diameter
-
-
-class Tube(_Round, _Walled):
-    """A straight circular tube."""
-
-    kind: Literal["tube"] = "tube"
-    length: Length = Field(description="Length.")
-
-
-class Plates(_Walled):
-    """Two parallel plates, alike in their thermal condition. Areas and flows are per metre of depth."""
-
-    kind: Literal["plates"] = "plates"
-    gap: Length = Field(description="Distance between the plates, half the hydraulic diameter.")
-    length: Length = Field(description="Length.")
-
-    @property
-    def hydraulic_diameter(self) -> float:
-        return 2 * self.gap
-
-    @property
-    def flow_area(self) -> float:
-        return self.gap
-
-    @property
-    def perimeter(self) -> float:
-        return 2.0
-
-
-class Coil(_Round):
-    """A tube wound into a helix."""
-
-    default_tolerance = 0.005
-    kind: Literal["coil"] = "coil"
-    coil_diameter: Length = Field(description="Diameter of the helix that the centre line follows.")
-    pitch: Distance = Field(description="Rise of the centre line in one turn.")
-    turns: Positive = Field(description="Number of turns; it need not be whole.")
-    hand: Annotated[Literal["right", "left"], choice("right", "left")] = Field(
-        default="right", description="Sense of the winding."
-    )
-
-    @model_validator(mode="after")
-    def _fits(self) -> Self:
-        tube = f"more than geometry.diameter, {self.diameter:g} m"
-        if self.coil_diameter <= self.diameter:
-            raise Fault("coil_diameter", f"the tube crosses the coil's axis; make it {tube}", self.coil_diameter)
-        if self.turns > 1 and self.pitch < self.diameter:
-            raise Fault("pitch", f"the turns overlap; make it {tube}", self.pitch)
-        return self
-
-    @property
-    def length(self) -> float:
-        """The length of the centre line."""
-        return self.turns * math.hypot(math.pi * self.coil_diameter, self.pitch)
-
-
-class Channel(Shape):
-    """A straight channel of rectangular section."""
-
-    default_tolerance = 0.005
-    kind: Literal["channel"] = "channel"
-    width: Length = Field(description="Width of the section.")
-    height: Length = Field(description="Height of the section.")
-    length: Length = Field(description="Length.")
-    heater_length: Length | None = Field(
-        default=None, description="Length of a patch in the floor, the boundary `heater`. For turbulent flow."
-    )
-    heater_width: Length | None = Field(default=None, description="Its width; by default the whole floor's.")
-    heater_start: Distance | None = Field(
-        default=None, description="Its distance from the inlet; by default it lies in the middle."
-    )
-
-    @model_validator(mode="after")
-    def _heater_fits(self) -> Self:
-        if self.heater_length is None:
-            if self.heater_width is not None or self.heater_start is not None:
-                raise Fault("heater_length", "a heater needs its length; add this key")
-            return self
-        start, end, half = self.heater
-        if start < 0 or end > self.length * (1 + 1e-9):
-            problem = f"the heater would reach from {start:g} to {end:g} m, in a channel of {self.length:g} m"
-            raise Fault("heater_length", f"{problem}; shorten it, or lower heater_start", self.heater_length)
-        if 2 * half > self.width:
-            raise Fault("heater_width", f"make it at most geometry.width, {self.width:g} m", self.heater_width)
-        return self
-
-    @property
-    def heater(self) -> tuple[float, float, float]:
-        """Where the heater starts and ends, and half its width."""
-        length = self.heater_length or 0.0
-        start = (self.length - length) / 2 if self.heater_start is None else self.heater_start
-        return start, start + length, (self.heater_width or self.width) / 2
-
-    @property
-    def boundary_names(self) -> tuple[str, ...]:
-        return (*super().boundary_names, "heater") if self.heater_length else super().boundary_names
-
-    @property
-    def hydraulic_diameter(self) -> float:
-        return 4 * self.flow_area / self.perimeter
-
-    @property
-    def flow_area(self) -> float:
-        return self.width * self.height
-
-    @property
-    def perimeter(self) -> float:
-        return 2 * (self.width + self.height)
 
 
 class Cavity(Shape):
@@ -270,6 +96,10 @@ class Mesh(Shape):
     facet_file: CasePath | None = Field(
         default=None, description="An XDMF or VTK file with the tagged facets, where `file` has only the cells."
     )
+    axis: Annotated[Literal["x", "y", "z", "-x", "-y", "-z"], choice("x", "y", "z", "-x", "-y", "-z")] | None = Field(
+        default=None,
+        description="The direction of the flow. It gives stations, `profile.csv`, the friction factor and wall tables.",
+    )
     parameters: dict[str, float] | None = Field(
         default=None, description="Values for the numbers that a `.geo` script assigns, in the script's own units."
     )
@@ -322,9 +152,6 @@ class Mesh(Shape):
     def scale(self) -> float:
         """Metres in one unit of the file's coordinates."""
         return conversion(self.unit, "m")[0]
-
-
-Passage = Tube | Plates | Coil | Channel
 
 
 def _by_kind(content: object) -> object:

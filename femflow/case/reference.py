@@ -26,9 +26,9 @@ from femflow.case import (
     Sweep,
     Wall,
 )
-from femflow.case.geometry import KINDS
 from femflow.case.overrides import unit_in
 from femflow.case.settings import MAX_STATIONS
+from femflow.case.shape import KINDS
 from femflow.case.table import Table, shown
 from femflow.case.time import Initial, Time
 from femflow.files.atomic import write_file

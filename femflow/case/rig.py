@@ -11,8 +11,9 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from femflow.case.case_tables import FORMAT
 from femflow.case.fluid import Fluid
-from femflow.case.geometry import Geometry, Tube
+from femflow.case.geometry import Geometry
 from femflow.case.overrides import changed
+from femflow.case.passages import Tube, waves_of
 from femflow.case.settings import Physics, Solver
 from femflow.case.table import Fault, Table, choice, relative_to
 from femflow.case.units import Integer, Length, Unit
@@ -111,6 +112,8 @@ class Rig(Table):
     def tube(self) -> Tube:
         if not isinstance(self.geometry, Tube):
             raise Fault("geometry.kind", 'a rig is a straight tube; write "tube"', self.geometry.kind)
+        if waves_of(self.geometry):
+            raise Fault("geometry.wave_amplitude", "a rig is a tube with a straight wall; remove this key")
         return self.geometry
 
     @cached_property

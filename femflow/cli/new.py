@@ -10,6 +10,7 @@ from femflow.errors import InputError
 KINDS = (
     "tube",
     "plates",
+    "annulus",
     "coil",
     "channel",
     "cavity",

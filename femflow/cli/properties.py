@@ -83,7 +83,7 @@ def _own_coolants(state: FluidState) -> dict[str, Boundary]:
 
 def _at_inlet(state: FluidState, name: str | None, given: float | None) -> FluidState:
     """The coolant that `--inlet` names, or else the case's, at the temperature at which it enters."""
-    from femflow.case.geometry import Passage
+    from femflow.case.passages import Passage
 
     case, others = state.case, _own_coolants(state)
     levels = list(case.reference_values.values()) if case else []
@@ -119,7 +119,7 @@ def _option(flag: str, text: str, unit: str) -> float:
 
 
 def _nominal_shear_rate(state: FluidState) -> float:
-    from femflow.case.geometry import Passage
+    from femflow.case.passages import Passage
 
     case = state.case
     if state.coolant.rheology is None or case is None or not isinstance(case.geometry, Passage):

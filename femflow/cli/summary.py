@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from itertools import batched
 from typing import TYPE_CHECKING
 
+from femflow.case.passages import PASSAGE_KINDS
 from femflow.cli.output import print_quantities, print_table, with_error
 from femflow.cli.terminal import printable
 from femflow.view.statements import statements
@@ -43,7 +44,7 @@ def print_summary(result: Record) -> None:
 
 def _plain_passage(result: Record) -> bool:
     """Whether the quantities already say what passes each boundary. They do not say what a wall takes of a scalar."""
-    passage = result.case["geometry"]["kind"] in ("tube", "plates", "coil", "channel")
+    passage = result.case["geometry"]["kind"] in PASSAGE_KINDS and "wall" in result.boundaries
     return passage and "heater" not in result.boundaries and not result.case.get("physics", {}).get("scalars")
 
 

@@ -111,7 +111,9 @@ def _is_table(path: Path, document: Callable[[str], dict[str, Any]]) -> bool:
     if path.name == "profile.csv":
         result = document("result.json")
         known = _PROFILE_COLUMNS | _words(result["stations"])
-        passage = result["case"]["geometry"]["kind"] in ("tube", "plates", "coil", "channel")
+        shape = result["case"]["geometry"]
+        passage = shape["kind"] in ("tube", "plates", "annulus", "coil", "channel") or "axis" in shape
+        known |= {f"{wall}_{name}" for wall in result["boundaries"] for name in _PROFILE_COLUMNS}
         return passage and {"position", "wall_shear"} <= plain <= known and _in_full(cells)
     if path.name == "residuals.csv":
         fit = document("fit.json")

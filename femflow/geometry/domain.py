@@ -14,6 +14,7 @@ import ufl
 from numpy.typing import NDArray
 
 from femflow.arrays import Indices
+from femflow.geometry.axis import Axis
 from femflow.geometry.centre_line import CentreLine
 from femflow.geometry.frames import Frame
 from femflow.parallel import on_root
@@ -57,11 +58,15 @@ class Domain:
     regions: dict[str, Indices] = field(default_factory=dict)
     #: As `State.fineness`.
     fineness: float = 1.0
+    #: Of a user's mesh with `geometry.axis`.
+    axis: Axis | None = None
 
     @property
     def lines_wall(self) -> bool:
-        """Whether the only solid is a passage's wall, whose outer face is the boundary of the same name."""
-        return list(self.solids) == ["wall"] and "wall" in self.boundaries and not self.interfaces
+        """Whether the only solid is a passage's wall, whose outer face has the wall's condition."""
+        return (
+            list(self.solids) == ["wall"] and bool(self.boundaries.keys() & {"wall", "upper"}) and not self.interfaces
+        )
 
     @property
     def comm(self) -> MPI.Intracomm:

@@ -64,6 +64,17 @@ class Line:
         cells, local = self._locate(x)
         return before[cells] + legendre.legval(local, series[:, cells], tensor=False)
 
+    def slopes(self, values: Array) -> Array:
+        """The derivative at the Gauss points."""
+        series = legendre.legder(self._coefficients @ values[self._cell_nodes].T) * 2 / self._widths
+        return np.ravel(legendre.legval(_reference(self.degree)[2], series))
+
+    def loads(self, at_points: Array) -> Array:
+        """The integrals against the basis of a function, from its values at the Gauss points."""
+        basis = legendre.legvander(_reference(self.degree)[2], self.degree) @ self._coefficients
+        by_cell = (self.weights * at_points).reshape(len(self._widths), -1) @ basis
+        return np.bincount(self._cell_nodes.ravel(), by_cell.ravel())
+
     def density(self, loads: Array) -> Array:
         """The function whose integrals against the basis are `loads`."""
         return self._inverse_mass(loads)

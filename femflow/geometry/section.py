@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from femflow.case import Channel, Passage, Plates
+from femflow.case import Channel, Coil, Passage, Plates
 from femflow.geometry.domain import MeshArrays
 from femflow.geometry.gmsh_model import extract, gmsh_model
 from femflow.geometry.grading import significant
@@ -54,7 +54,7 @@ def section_mesh(shape: Passage, spacing: Spacing, degree: int = 2) -> MeshArray
         elif isinstance(shape, Plates):
             boundaries = _strip(geo, spacing)
         else:
-            boundaries = _circle(geo, spacing, shape.diameter / 2)
+            boundaries = _circle(geo, spacing, _depth(shape))
         geo.synchronize()
         for name, curves in boundaries.items():
             gmsh.model.addPhysicalGroup(1, curves, name=name)
@@ -81,7 +81,7 @@ def _depth(shape: Passage) -> float:
     """The distance from the wall to the middle."""
     if isinstance(shape, Channel):
         return min(shape.width, shape.height) / 2
-    return (shape.gap if isinstance(shape, Plates) else shape.diameter) / 2
+    return shape.diameter / 2 if isinstance(shape, Coil) else shape.half_width
 
 
 def _block(geo: Any, curves: list[int]) -> None:

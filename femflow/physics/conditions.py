@@ -11,7 +11,7 @@ import numpy as np
 
 from femflow.arrays import Array
 from femflow.case import Case, Cavity, Coil, Passage, Scalar, Solid
-from femflow.case.axial import extremes
+from femflow.case.axial import AxialTable, extremes, require_cover
 from femflow.case.own_physics_checks import boundary_named
 from femflow.case.varying import Varying, values_at
 from femflow.errors import InputError
@@ -42,6 +42,8 @@ class Conditions:
     extended: frozenset[str] = frozenset()
     #: Whether one of those terms may heat the fluid or cool it.
     heat_sources: bool = False
+    #: Whether one of them may change when the geometry is mirrored in y = 0.
+    uneven: bool = False
     #: What the driver iterates, by inlet: the outlet temperature for a Reynolds number on the bulk-mean basis, and
     #: the mean velocity at a given pressure.
     outlet_temperatures: Mapping[str, float] = field(default_factory=dict)
@@ -226,6 +228,7 @@ def resolve(case: Case, outline: Outline) -> Conditions:
     for name, (key, given) in keyed.items():
         if given.type == "wall":
             walls[name] = WallCondition.read(key, given)
+            _check_tables(walls[name], name, outline)
         elif given.type == "outlet":
             outlets[name] = OutletCondition(key, _plain(given.temperature), given.temperature is not None)
         elif given.type == "inlet":
@@ -246,6 +249,14 @@ def resolve(case: Case, outline: Outline) -> Conditions:
     return replace(
         conditions, warnings=(*_which_way_is_down(case), *_surroundings(conditions), *_check_formulas(conditions))
     )
+
+
+def _check_tables(wall: WallCondition, name: str, outline: Outline) -> None:
+    """Those on a mesh. A passage's were checked with the case."""
+    for key, table in wall.thermal_values.items():
+        if outline.axis and isinstance(table, AxialTable):
+            distances = outline.axis.distance(outline.points_on(name)).clip(0, outline.axis.length)
+            require_cover(table, key, distances.min(), distances.max(), outline.axis.length)
 
 
 def sample_times(case: Case) -> list[float]:

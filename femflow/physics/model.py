@@ -140,8 +140,8 @@ class Model:
 
     @property
     def composition(self) -> list[str]:
-        """The unknowns that the properties follow."""
-        return [name for name in self.unknowns if name in ("T", PARTICLES)]
+        """The unknowns that the properties follow. A user's scalar may have the particles' name, and is none."""
+        return [e.unknown for e in self.equations if e.unknown == "T" or (e.unknown == PARTICLES and e.thin_layers)]
 
     def integrals_on(self, boundary: str | None) -> list[str]:
         """The names of those over this boundary or, with None, over the volume."""

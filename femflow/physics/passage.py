@@ -12,11 +12,13 @@ import numpy as np
 from femflow.arrays import Array
 from femflow.case import AxialTable, Plates
 from femflow.case.axial import extremes
+from femflow.case.passages import waves_of
 from femflow.case.varying import Varying, values_at
 from femflow.geometry.grading import significant
 from femflow.geometry.outline import PassageOutline
 from femflow.geometry.scales import Scales
 from femflow.geometry.wall_layers import braking_layer, particle_layer
+from femflow.physics.boundaries import WallCondition
 from femflow.physics.conditions import Conditions, sample_times
 from femflow.physics.model import Nodes
 from femflow.physics.own_functions import needs_3d
@@ -29,13 +31,13 @@ _JUMP_WIDTH = 1e-6
 
 
 class PassageFlow:
-    """The conditions of a tube, plates, a channel or a coil."""
+    """The conditions of a tube, plates, an annulus, a channel or a coil."""
 
     def __init__(self, conditions: Conditions) -> None:
         assert isinstance(conditions.outline, PassageOutline)
         self.conditions, self.case, self.outline = conditions, conditions.case, conditions.outline
         self.shape, self.line, self.coolant = self.case.passage, self.outline.line, conditions.coolant
-        self.inlet, self.wall = conditions.inlets["inlet"], conditions.walls["wall"]
+        self.inlet, self.walls = conditions.inlets["inlet"], conditions.walls
         self.diameter, self.reference = self.shape.hydraulic_diameter, conditions.reference
         self.inflow = conditions.inflow("inlet", self.shape.flow_area, self.diameter, self.shape.length)
         #: The properties at the inlet, and the viscosity at the nominal shear rate.
@@ -53,9 +55,19 @@ class PassageFlow:
         return np.array(self.conditions.gravity or (0.0, 0.0, 0.0))
 
     @property
+    def wall(self) -> WallCondition:
+        """Of a passage that has only one."""
+        return self.walls["wall"]
+
+    @property
     def heated(self) -> bool:
-        """Whether the wall exchanges heat, so that a Nusselt number has a meaning."""
-        return self.wall.heats and self.conditions.thermal
+        """Whether a wall exchanges heat, so that a Nusselt number has a meaning."""
+        return any(wall.heats for wall in self.walls.values()) and self.conditions.thermal
+
+    @property
+    def held(self) -> bool:
+        """Whether a wall is held at a temperature."""
+        return any(wall.temperature is not None for wall in self.walls.values())
 
     @property
     def plain_wall(self) -> bool:
@@ -79,10 +91,12 @@ class PassageFlow:
         if self.gravity[1:].any():
             return "physics.gravity"
         plates, case = isinstance(self.shape, Plates), self.case
-        even = case.porous or case.physics.migration or case.physics.magnetic_field or self.conditions.has_yield_stress
-        slanting = case.physics.magnetic_field and all(case.physics.magnetic_field[:2])
-        if plates and (case.physics.sources or slanting or (self.conditions.extended and not even)):
+        if plates and (case.physics.sources or self.conditions.uneven):
             return "physics"
+        if plates and len(self.walls) > 1:
+            return next(iter(self.walls.values())).key
+        if plates and waves_of(self.shape):  # the first disturbance to grow between wavy plates is a meander
+            return "geometry.wave_amplitude"
         if plates and case.report.integrals:
             return "report.integrals"
         if own := next((own for own in (*case.physics.sources, *case.report.integrals) if needs_3d(case, own)), None):
@@ -91,51 +105,66 @@ class PassageFlow:
 
     def _uneven_at(self, time: float) -> str | None:
         """The key of a formula that varies around the passage at this time."""
-        if self.wall.moves:
-            points = self.outline.points_on("wall")
-            velocity = self.wall.velocity_at(Nodes(points, points[:, 0], self.wall_area, None, time))
-            if velocity[:, 1:].any() or self._varies_around(velocity[:, 0]):
-                return f"{self.wall.key}.velocity"
+        for name, wall in self.walls.items():
+            if wall.moves:
+                points = self.outline.points_on(name)
+                velocity = wall.velocity_at(Nodes(points, points[:, 0], self.wall_area, None, time))
+                if velocity[:, 1:].any() or self._varies_around(velocity[:, 0], name):
+                    return f"{wall.key}.velocity"
         initial = [(key, "inlet", value) for key, value in self.conditions.initial_values.values() if callable(value)]
         for key, boundary, function in (*self.conditions.formulas(), *initial):
             points = self.outline.points_on(boundary or "wall")
             values = values_at(function, points, key, time)
             # Within a tube, a formula without z takes y for the radius.
-            radial = boundary != "wall" and np.array_equal(values, values_at(function, points * [1, 1, 0], key, time))
-            if self._varies_around(values) and (isinstance(self.shape, Plates) or not radial):
+            within = boundary not in self.walls
+            radial = within and np.array_equal(values, values_at(function, points * [1, 1, 0], key, time))
+            if self._varies_around(values, boundary or "wall") and (isinstance(self.shape, Plates) or not radial):
                 return key
         return None
 
-    def _varies_around(self, values: Array) -> bool:
-        rings = values.reshape(-1, self.outline.rings(np.zeros(1)).shape[1])
+    def _varies_around(self, values: Array, boundary: str) -> bool:
+        rings = values.reshape(-1, self.outline.rings(np.zeros(1), boundary).shape[1])
         return bool(np.ptp(rings, axis=1).max() > 1e-9 * np.abs(values).max())
 
     @cached_property
     def _wall_profile(self) -> AxialTable | None:
-        """The wall's table or, for a formula, one of its means around the perimeter."""
-        formulas = [(key, f) for key, boundary, f in self.conditions.formulas() if boundary == "wall"]
-        if self.wall.table or not formulas:
-            return self.wall.table
-        return _tabulated(lambda distances: self._around(*formulas[0], distances).mean(axis=1), self.shape.length)
+        """One table that bends and jumps wherever a wall's does."""
+        tables = [table for name in self.walls if (table := self._table_of(name))]
+        if len(varying := [table for table in tables if np.ptp(table.value)]) < 2:
+            return next(iter(varying or tables), None)
+        positions = np.union1d(*(table.position for table in varying))
+        first, second = (np.interp(positions, t.position, t.value) / np.ptp(t.value) for t in varying)
+        values = tuple(map(significant, first + second / 2))  # unevenly, so that opposite jumps do not cancel
+        return AxialTable.model_construct(position=tuple(positions.tolist()), value=values)
 
-    def _around(self, key: str, function: Varying, distances: Array) -> Array:
-        rings = self.outline.rings(distances)
+    def _table_of(self, name: str) -> AxialTable | None:
+        """A wall's table or, for a formula, one of its means around the perimeter."""
+        formulas = [(key, f) for key, boundary, f in self.conditions.formulas() if boundary == name]
+        if self.walls[name].table or not formulas:
+            return self.walls[name].table
+        return _tabulated(lambda distances: self._around(name, *formulas[0], distances).mean(axis=1), self.shape.length)
+
+    def _around(self, wall: str, key: str, function: Varying, distances: Array) -> Array:
+        rings = self.outline.rings(distances, wall)
         return values_at(function, rings.reshape(-1, 3), key, sample_times(self.case)[-1]).reshape(rings.shape[:2])
 
     @cached_property
     def temperature_difference(self) -> float:
-        """A first guess at the largest difference between the wall and the coolant."""
-        ends: tuple[float, ...] = (self.wall.power / self.wall_area,)
-        for key, value in self.wall.thermal_values.items():
+        """A first guess at the largest difference between a wall and the coolant."""
+        return max(self._difference_at(name, wall) for name, wall in self.walls.items())
+
+    def _difference_at(self, name: str, wall: WallCondition) -> float:
+        ends: tuple[float, ...] = (wall.power / self.wall_area,)
+        for key, value in wall.thermal_values.items():
             if callable(value):
-                samples = self._around(key, value, np.linspace(0, self.shape.length, 33))
+                samples = self._around(name, key, value, np.linspace(0, self.shape.length, 33))
                 ends = samples.min(), samples.max()
             else:
                 ends = extremes(value)
-        if self.wall.surroundings is None:
+        if wall.surroundings is None:
             return max(map(abs, ends)) / self._coefficient
         span = max(abs(end - self.reference) for end in ends)
-        return span / (1 + self._coefficient / (self.wall.coefficient or math.inf))
+        return span / (1 + self._coefficient / (wall.coefficient or math.inf))
 
     def richardson(self, difference: float, temperature: float) -> float:
         """g β ΔT D/U², with β at this temperature."""
@@ -145,7 +174,7 @@ class PassageFlow:
     @property
     def transfer_length(self) -> float:
         """About the distance in which the coolant comes 63 % of the way to the wall's `surroundings`."""
-        resistance = 1 / self._coefficient + 1 / (self.wall.coefficient or math.inf)
+        resistance = 1 / self._coefficient + 1 / max(wall.coefficient or math.inf for wall in self.walls.values())
         return resistance * self.inflow.mass_flow * self.fluid.heat_capacity / self.shape.perimeter
 
     @cached_property
@@ -159,7 +188,7 @@ class PassageFlow:
         if conditions.buoyant:
             lift = self.richardson(self.temperature_difference, self.reference + self.temperature_difference / 2)
         stirring = math.sqrt(self.line.curvature * self.diameter / 2 + lift * min(reynolds / heat, 1) / 2)
-        relaxes = conditions.thermal and self.wall.surroundings is not None
+        relaxes = conditions.thermal and any(wall.surroundings is not None for wall in self.walls.values())
         solid = conditions.solids.get("wall")
         return Scales(
             diameter=self.diameter,
@@ -169,7 +198,7 @@ class PassageFlow:
             carries=conditions.thermal or bool(scalars or conditions.extended - {"momentum"}),
             stations=self.case.report.stations,
             wall_profile=self._wall_profile,
-            held_wall=self.wall.temperature is not None or any(scalar.walls for scalar in scalars),
+            held_wall=self.held or any(scalar.walls for scalar in scalars),
             conductivity_ratio=significant(solid.conductivity / fluid.conductivity) if solid else 1.0,
             stirring=significant(stirring),
             transfer_length=significant(self.transfer_length) if relaxes else None,
@@ -188,8 +217,10 @@ class PassageFlow:
 
     def expected_outlet(self) -> float | None:
         """The outlet's temperature by the heat balance, where the bulk-mean basis needs it and the heat is given."""
+        if self.inlet.given.reynolds_basis != "bulk-mean" or len(self.walls) > 1 or waves_of(self.shape):
+            return None
         wall, shape = self.wall, self.shape
-        if self.inlet.given.reynolds_basis != "bulk-mean" or wall.surroundings or not isinstance(wall.heat_flux, float):
+        if wall.surroundings or not isinstance(wall.heat_flux, float):
             return None
         heat, outlet = wall.heat_flux * self.wall_area + wall.power, self.reference
         for _ in range(100):

@@ -17,8 +17,8 @@ _CRITICAL_RAYLEIGH = 1708
 _ALIKE = 1e-6
 
 
-def add_cavity(conditions: Conditions, measures: Measures) -> None:
-    """The Nusselt and Rayleigh numbers are on the distance from the hot side to the side opposite."""
+def add_cavity(conditions: Conditions, measures: Measures, speed: float) -> None:
+    """The groups are on the distance from the hot side to the side opposite, and on the `speed` of a moving wall."""
     shape, sides, found = conditions.case.geometry, measures.boundaries, measures.quantities
     assert isinstance(shape, Cavity)
     hot_side = _most_heat(measures, 1)
@@ -34,7 +34,7 @@ def add_cavity(conditions: Conditions, measures: Measures) -> None:
     length = shape.width if hot_side in ("left", "right") else shape.height
     viscosity = coolant.apparent_viscosity(mean, fluid.diffusivity / length**2) / fluid.density
     found["prandtl"] = viscosity / fluid.diffusivity
-    add_groups(conditions, measures, length, fluid.diffusivity / length**2)
+    add_groups(conditions, measures, length, 8 * speed / length if conditions.driven else fluid.diffusivity / length**2)
     if difference <= 1e-9:
         return
     found["heat_transfer_coefficient"] = hot["heat_flow"] / (hot["area"] * difference)

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from femflow.case import Case
-from femflow.case.geometry import Channel, Coil, Passage
+from femflow.case.passages import Channel, Coil, Passage, waves_of
 from femflow.correlations.applicable import Conditions, applicable, model_warnings
 from femflow.materials.coolant import Coolant
 from femflow.materials.gas import is_gas
@@ -33,10 +33,10 @@ def compare(case: Case, quantities: Mapping[str, float]) -> tuple[list[Compariso
 
 
 def _departs_from_correlations(case: Case) -> bool:
-    """Whether the case has a condition that no correlation knows: slip, a moving wall, or a shaped inlet."""
-    inlet, wall = case.conditions()["inlet"], case.conditions()["wall"]
+    """Whether the case has what no correlation knows: two walls, waves, slip, a moving wall, or a shaped inlet."""
+    inlet, wall = case.conditions()["inlet"], case.conditions().get("wall")
     shaped = callable(inlet.velocity) or callable(inlet.temperature)
-    return bool(wall.slip_length or wall.velocity or shaped)
+    return bool(wall is None or waves_of(case.geometry) or wall.slip_length or wall.velocity or shaped)
 
 
 def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
@@ -64,7 +64,7 @@ def conditions(case: Case, quantities: Mapping[str, float]) -> Conditions:
         diameter=diameter,
         length_ratio=inf if developed else geometry.length / diameter,
         wall=_wall_kind(case) if heated else None,
-        isothermal_perimeter=case.conditions()["wall"].perimeter == "isothermal",
+        isothermal_perimeter=any(wall.perimeter == "isothermal" for wall in case.conditions().values()),
         developed_inlet=developed
         or case.conditions()["inlet"].profile == "developed"
         or bool(case.conditions()["inlet"].pressure),
@@ -93,7 +93,8 @@ def _bulk_temperature(case: Case, quantities: Mapping[str, float]) -> float:
 
 
 def _wall_kind(case: Case) -> str | None:
-    wall = case.conditions()["wall"]
+    if (wall := case.conditions().get("wall")) is None:
+        return None
     if isinstance(wall.heat_flux, float) or wall.power is not None:
         return "flux"
     # Behind a solid wall the wetted face is not at the given temperature.

@@ -17,6 +17,9 @@ _SAFETY = 1.25
 _SLOWEST, _SLOWEST_SWING = 0.5, 1.0
 #: In place of `first` and `last`, for the part of an error that is `hidden`.
 _SLOW = 2.75, 1.75
+#: Two meshes can agree by chance. They vouch for no more than this share of a number, unless they agree so many
+#: times better that the mesh cannot affect it.
+_VOUCHED, _CHANCE = 1e-4, 1000.0
 _TRIED_ORDERS = np.linspace(_SLOWEST, 6.0, 56)
 
 
@@ -49,7 +52,8 @@ def error_of(values: Sequence[Any], fineness: Sequence[float], orders: Orders, s
         return _SAFETY * abs(values[pair] - values[pair + 1]) / (spacing[pair] ** order - spacing[pair + 1] ** order)
 
     if len(values) == 2:
-        return richardson(0, orders.unobserved)
+        error = richardson(0, orders.unobserved)
+        return np.maximum(error, np.minimum(_CHANCE * error, _VOUCHED * abs(values[1] if size is None else size)))
     earlier, later = values[0] - values[1], values[1] - values[2]
     observed = observed_order(earlier, later, spacing)
     believed = np.where(earlier * later > 0, observed, np.maximum(observed / 2, _SLOWEST_SWING))

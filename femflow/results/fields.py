@@ -26,7 +26,12 @@ _VTK_NAMES = {
 }
 _LAGRANGE_HEXAHEDRON = _VTK_NAMES[72]
 #: These cannot be negative, and may be so steep that a polynomial overshoots between its nodes.
-BOUNDED = ("volume_fraction", "entropy_generation_", "bejan", "unyielded")
+BOUNDED = (
+    "volume_fraction",
+    "bejan",
+    "unyielded",
+    *(f"entropy_generation_{part}" for part in ("heat", "friction", "magnetic")),
+)
 
 
 @dataclass
@@ -143,7 +148,7 @@ def gather_grid(functions: dict[str, Any]) -> Grid | None:
         sampled = dolfinx.fem.Function(space(function.ufl_shape))
         sampled.interpolate(function)
         array = sampled.x.array
-        if name.startswith(BOUNDED):
+        if name in BOUNDED:
             ends = mesh.comm.allgather((function.x.array.min(initial=np.inf), function.x.array.max(initial=-np.inf)))
             array = array.clip(min(low for low, _ in ends), max(high for _, high in ends))
         if function.ufl_shape:

@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from femflow.case import Case
-from femflow.case.geometry import Passage
+from femflow.case.passages import Passage
 from femflow.correlations.regime import DISSIPATION_SHARE, SLIP_KNUDSEN
 from femflow.errors import InputError
 from femflow.materials.gas import gas_constant, is_gas, mean_free_path, speed_of_sound

@@ -8,7 +8,8 @@ import numpy as np
 
 from femflow.arrays import Array
 from femflow.physics.passage import PassageFlow
-from femflow.results.measures import Measures
+from femflow.results.measures import Key, Measures
+from femflow.results.stations import TRANSFER
 from femflow.results.totals import FORCES
 
 #: In diameters: how far the turning of a uniform inflow displaces all that follows it.
@@ -17,7 +18,6 @@ _TURNING = 0.3
 _SLOWING = 32.0
 #: How much of the outlet layer's depth shows on the wall within it, and upstream in the wall's excess over the bulk.
 _AT_THE_WALL, _IN_THE_DIFFERENCE = 3.0, 0.15
-_TRANSFER = ("heat_transfer_coefficient", "nusselt")
 
 
 def add_axial_diffusion(flow: PassageFlow, own: list[str], measures: Measures) -> None:
@@ -45,7 +45,7 @@ def add_axial_diffusion(flow: PassageFlow, own: list[str], measures: Measures) -
         difference = columns["wall_temperature"] - columns["bulk_temperature"]
         columns["bulk_temperature"] = change(profile["bulk_temperature"], conduction)
         columns["wall_temperature"] = np.abs(difference) + np.abs(columns["bulk_temperature"])
-    for name in columns.keys() & _TRANSFER:
+    for name in columns.keys() & TRANSFER:
         columns[name] = np.abs(columns[name]) + 2 / peclet**2 * np.abs(np.nan_to_num(profile[name]))
     _add_columns(flow, measures, columns)
 
@@ -80,15 +80,20 @@ def add_outlet_layer(flow: PassageFlow, measures: Measures) -> None:
     x, bulk = profile["position"], profile["bulk_temperature"]
     depth = abs(bulk[-1] - np.interp(0.9 * length, x, bulk)) / (0.1 * length) * flow.diameter / flow.least_peclet
     inside = x > length - flow.diameter
-    columns = {"bulk_temperature": depth + 0 * x, "wall_temperature": depth * np.where(inside, _AT_THE_WALL, 1)}
-    difference = np.maximum(np.abs(profile["wall_temperature"] - bulk), max(depth, 1e-300))
-    share = np.where(inside, _AT_THE_WALL, _IN_THE_DIFFERENCE) * depth / difference
-    fixed_flux = flow.wall.temperature is None and not flow.wall.coefficient and not flow.conditions.solids
-    for name in profile.keys() & {*_TRANSFER, *["heat_flux"] * (not fixed_flux)}:
-        columns[name] = share * np.nan_to_num(profile[name])
-    hottest = [(None, "max_wall_temperature"), ("wall", "max_temperature"), ("outlet", "max_temperature")]
-    if flow.wall.temperature is not None and not flow.conditions.solids:
-        del columns["wall_temperature"], hottest[:]
+    columns = {"bulk_temperature": depth + 0 * x}
+    hottest: list[Key] = []
+    own = {f"{name}_": {name: wall} for name, wall in flow.walls.items() if len(flow.walls) > 1}
+    heated = {name: wall for name, wall in flow.walls.items() if wall.heats}
+    for prefix, walls in {"": heated or flow.walls, **own}.items():
+        bare = not flow.conditions.solids
+        difference = np.maximum(np.abs(profile[f"{prefix}wall_temperature"] - bulk), max(depth, 1e-300))
+        share = np.where(inside, _AT_THE_WALL, _IN_THE_DIFFERENCE) * depth / difference
+        fixed_flux = bare and all(wall.temperature is None and not wall.coefficient for wall in walls.values())
+        for name in profile.keys() & {prefix + name for name in (*TRANSFER, *["heat_flux"] * (not fixed_flux))}:
+            columns[name] = share * np.nan_to_num(profile[name])
+        if free := [name for name, wall in walls.items() if wall.temperature is None or not bare]:
+            columns[f"{prefix}wall_temperature"] = depth * np.where(inside, _AT_THE_WALL, 1)
+            hottest += [(None, "max_wall_temperature"), *((name, "max_temperature") for name in ("outlet", *free))]
     _add_columns(flow, measures, columns)
     measures.omitted |= dict.fromkeys(hottest, _AT_THE_WALL * depth) | {("outlet", "mean_temperature"): depth}
 

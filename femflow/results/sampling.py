@@ -59,7 +59,7 @@ class FieldSampler:
                 missing[rows] = False
         if strict and missing.any():
             raise InputError(_outside(field, points, missing, "the fluid" if fluid_only else "the geometry"))
-        return values.clip(nodal.min(), nodal.max()) if field.startswith(BOUNDED) else values
+        return values.clip(nodal.min(), nodal.max()) if field in BOUNDED else values
 
     def _nodal(self, field: str) -> Array:
         values = self._grid.values

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from femflow.case import Case, Coil, Passage
+from femflow.case import Case, Coil
 from femflow.errors import InputError
 from femflow.files.atomic import recover
 from femflow.files.csv_out import csv_text
@@ -31,7 +31,7 @@ _ROUNDING = 1e-5
 
 def files_of(case: Case) -> list[str]:
     """The files that a result of this case will have."""
-    names = [RESULT, PROFILE, FIELDS] if isinstance(case.geometry, Passage) else [RESULT, FIELDS]
+    names = [RESULT, PROFILE, FIELDS] if case.has_axis else [RESULT, FIELDS]
     if case.time:
         names += [HISTORY, INDEX, *(path.name for path in FieldSeries.beside(Path(), case.time.saved_times).paths)]
     return names
@@ -76,7 +76,8 @@ def read_result(folder: Path | str) -> Record:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} is cut off, damaged or no femflow result ({error!r}); {_REMEDY}") from None
-    own = written_beside(path) or ({PROFILE, FIELDS} if length else {FIELDS})  # another of these names is the user's
+    along = length or record.case["geometry"].get("axis")
+    own = written_beside(path) or ({PROFILE, FIELDS} if along else {FIELDS})  # another of these names is the user's
     scalars = [scalar["name"] for scalar in record.case.get("physics", {}).get("scalars", ())]
     names = [name for name in (*scalars, *record.boundaries, *record.quantities) if not re.fullmatch("[a-z_]+", name)]
     if PROFILE in own and (folder / PROFILE).is_file():

@@ -1,4 +1,4 @@
-"""The overall quantities of a geometry without an axis, from its streams and the surfaces that they wet."""
+"""The overall quantities of a geometry that is no built-in passage, from its streams and the surfaces that they wet."""
 
 from __future__ import annotations
 
@@ -11,9 +11,6 @@ from femflow.physics.inflow import Inflow
 from femflow.physics.streams import Stream
 from femflow.results import transfer
 from femflow.results.measures import Measures
-
-#: Where this share of the heat goes the other way, the net heat flow gives no overall Nusselt number.
-_OPPOSED = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,7 @@ def add_streams(
 ) -> None:
     """Add the overall quantities, and each heated wall's own. `diameters` are the inlets' hydraulic ones.
 
-    Without a length and stations, there is no friction factor and no `nusselt_mean`.
+    The friction factor needs a length, which `mesh_axis` has.
     """
     report = _Report(conditions, measures, inflows, diameters)
     found = report.overall(streams) if inflows else report.enclosed()
@@ -119,7 +116,7 @@ class _Report:
             "pressure_drop": _weighted(drops, list(volume_flows.values())),
             "pumping_power": power,
             # In a heat exchanger one stream gains what the other loses.
-            "heat_flow": sum(max(heat, 0.0) for heat in heats) if _opposed(heats) else sum(heats),
+            "heat_flow": sum(max(heat, 0.0) for heat in heats) if transfer.opposed(heats) else sum(heats),
             "outlet_temperature": self.ends(self._own_streams(streams))[1],
         }
 
@@ -131,7 +128,11 @@ class _Report:
         """The mean bulk temperature is taken midway between inlet and outlet, as it is under an even flux."""
         named = [item for values in streams if values.stream.inlets for item in self.heated(values).items()]
         heat, area = (sum(getattr(surface, name) for _, surface in named) for name in ("heat_flow", "area"))
-        if not heat or len(self.conditions.coolants) > 1 or _opposed([surface.heat_flow for _, surface in named]):
+        if (
+            not heat
+            or len(self.conditions.coolants) > 1
+            or transfer.opposed([surface.heat_flow for _, surface in named])
+        ):
             return {}
         wall = sum(surface.area * surface.mean_temperature for _, surface in named) / area
         inlet, outlet = self.ends(self._own_streams(streams))
@@ -204,11 +205,6 @@ def _weighted(values: Sequence[float], flows: Sequence[float]) -> float:
     """The mean, weighted by these flows, or evenly while nothing flows."""
     weights = flows if sum(flows) else [1.0] * len(flows)
     return sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
-
-
-def _opposed(heats: Sequence[float]) -> bool:
-    gained, lost = (sum(max(sign * heat, 0.0) for heat in heats) for sign in (1, -1))
-    return min(gained, lost) > _OPPOSED * max(gained, lost)
 
 
 def _coefficient(flux: float, difference: float) -> float:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 from femflow.case import Case
 from femflow.materials.coolant import Coolant
 
 #: Below this share of the largest temperature difference, a difference is the solver's round-off.
 NOISE = 1e-7
+#: Where this share of the heat goes the other way, the net heat flow gives no overall Nusselt number.
+_OPPOSED = 0.1
 
 LOG_MEAN = "the log-mean of the mean wall temperature's differences to the inlet and the outlet"
 MEAN_DIFFERENCE = "the mean difference between the wall and the bulk temperature"
@@ -23,6 +26,13 @@ def log_mean(first: float, last: float, span: float) -> float:
     if first * last <= 0 or abs(last) <= NOISE * span:
         return math.nan
     return first if first == last else (first - last) / math.log1p((first - last) / last)
+
+
+def opposed(heats: Iterable[float]) -> bool:
+    """Whether some of these heat flows go in, and others out."""
+    flows = list(heats)
+    gained, lost = (sum(max(sign * heat, 0.0) for heat in flows) for sign in (1, -1))
+    return min(gained, lost) > _OPPOSED * max(gained, lost)
 
 
 def basis_of(case: Case, coolant: Coolant) -> Coolant:

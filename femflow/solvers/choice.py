@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from mpi4py import MPI
 
-from femflow.case import Case, Jacket, Passage, Plates, Tube
+from femflow.case import Annulus, Case, Jacket, Passage, Plates, Tube
 from femflow.errors import InputError
 from femflow.geometry.families.family import MeshFamily, family_of
 from femflow.geometry.outline import PassageOutline
@@ -15,7 +15,7 @@ from femflow.physics.conditions import Conditions
 from femflow.physics.passage import PassageFlow
 from femflow.physics.terms import read_case
 from femflow.solvers.method import Method
-from femflow.solvers.support import SUPPORT
+from femflow.solvers.support import SHAPES, SUPPORT, Support
 
 #: Below these numbers, diffusion along the passage matters.
 LEAST_PECLET, LEAST_REYNOLDS, LEAST_DIAMETERS = 50.0, 10.0, 5.0
@@ -40,7 +40,7 @@ def cheapest(conditions: Conditions) -> tuple[str, str | None]:
     if case.solver.method != "auto" or not isinstance(case.geometry, Passage):
         return "full" if case.solver.method == "auto" else case.solver.method, None
     flow = PassageFlow(conditions)
-    if _symmetric(flow):
+    if _symmetric(flow) or any(feature.key(conditions) for feature in SHAPES):
         return "full", None
     if flow.inlet.developed and not conditions.thermal and not SUPPORT["developed"].lacks(conditions):
         return "developed", "the flow enters developed and is not heated"
@@ -66,8 +66,8 @@ def axial_diffusion(flow: PassageFlow) -> str | None:
 
 def method_named(name: str, conditions: Conditions, comm: MPI.Intracomm) -> Method:
     """Refuses a case that asks for more than the method supports."""
-    family, kind = _family(name, conditions, comm)
-    SUPPORT[f"{name}, {kind}" if kind else name].require(conditions)
+    _support(name, conditions).require(conditions)
+    family = _family(name, conditions, comm)
     if name == "rans":
         from femflow.solvers.finite_volume.method import FiniteVolumes
 
@@ -86,39 +86,44 @@ def method_named(name: str, conditions: Conditions, comm: MPI.Intracomm) -> Meth
 def exported_family(case: Case) -> MeshFamily:
     """The meshes that `femflow mesh` writes, on this rank alone. A passage in 3D is given in its own coordinates."""
     conditions = read(case, MPI.COMM_SELF)
-    laminar_3d = (
-        isinstance(case.geometry, Passage) and not case.physics.turbulence and not _symmetric(PassageFlow(conditions))
-    )
-    return _family("march" if laminar_3d else "rans" if case.physics.turbulence else "full", conditions, MPI.COMM_SELF)[
-        0
-    ]
+    laminar_3d = isinstance(case.geometry, Passage) and not _symmetric(PassageFlow(conditions))
+    name = "rans" if case.physics.turbulence else "march" if laminar_3d else "full"
+    _support("full" if name == "march" else name, conditions).require_shape(conditions)
+    return _family(name, conditions, MPI.COMM_SELF)
 
 
-def _family(method: str, conditions: Conditions, comm: MPI.Intracomm) -> tuple[MeshFamily, str]:
-    """The meshes for a method, and their kind as `SUPPORT` names it."""
+def _support(method: str, conditions: Conditions) -> Support:
+    if method in SUPPORT:
+        return SUPPORT[method]
+    if isinstance(conditions.outline, MeshFamily) or "heater" in conditions.walls:
+        return SUPPORT[f"{method}, no axis"]
+    return SUPPORT[f"{method}, {'symmetric passage' if _symmetric(PassageFlow(conditions)) else 'passage in 3D'}"]
+
+
+def _family(method: str, conditions: Conditions, comm: MPI.Intracomm) -> MeshFamily:
+    """The meshes for a method."""
     from femflow.geometry.families import straight, swept
 
     case = conditions.case
     if isinstance(conditions.outline, MeshFamily):
-        return conditions.outline, "no axis"
+        return conditions.outline
     flow = PassageFlow(conditions)
-    kind = "symmetric passage" if _symmetric(flow) else "passage in 3D"
     if method == "rans":
         from femflow.geometry.families.wall_function import HeaterMeshes, TurbulentPassageMeshes
 
         if "heater" in case.geometry.boundary_names:
-            return HeaterMeshes(case, comm, flow.scales), "no axis"
-        return TurbulentPassageMeshes(case, comm, flow.scales, flow.asymmetry is None), kind
+            return HeaterMeshes(case, comm, flow.scales)
+        return TurbulentPassageMeshes(case, comm, flow.scales, flow.asymmetry is None)
     if method != "full":
-        return swept.SectionMeshes(case, comm, flow.scales, developing=method == "march"), ""
+        return swept.SectionMeshes(case, comm, flow.scales, developing=method == "march")
     if _symmetric(flow):
-        return straight.StraightMeshes(case, comm, flow.scales, both_plates=flow.asymmetry is not None), kind
-    return swept.SweptMeshes(case, comm, flow.scales, conditions.buoyant), kind
+        return straight.StraightMeshes(case, comm, flow.scales, both_walls=flow.asymmetry is not None)
+    return swept.SweptMeshes(case, comm, flow.scales, conditions.buoyant)
 
 
 def _symmetric(flow: PassageFlow) -> bool:
-    """Whether a passage's flow is the same all around a tube, or all along the depth of plates."""
-    return isinstance(flow.shape, Plates) or (isinstance(flow.shape, Tube) and flow.asymmetry is None)
+    """Whether a passage's flow is the same all around a tube or an annulus, or all along the depth of plates."""
+    return isinstance(flow.shape, Plates) or (isinstance(flow.shape, Tube | Annulus) and flow.asymmetry is None)
 
 
 def _require_forced_flow(conditions: Conditions) -> None:

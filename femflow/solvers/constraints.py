@@ -82,7 +82,9 @@ class Constraints:
         if self._domain.comm.allreduce(len(nodes)):
             return nodes
         if self._domain.lines_wall:
-            return np.flatnonzero(self.in_fluid & self.in_solid).astype(np.int32)
+            y = self._unknowns["T"].space.tabulate_dof_coordinates()[:, 1]
+            own_side = {"lower": y < 0, "upper": y > 0}.get(boundary, True)
+            return np.flatnonzero(self.in_fluid & self.in_solid & own_side).astype(np.int32)
         raise InputError(f"physics.scalars: {scalar} has a value on {boundary}, which no fluid touches; remove it")
 
     def held(self, unknown: str) -> dict[str, Array]:

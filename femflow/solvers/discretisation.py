@@ -176,7 +176,8 @@ class Discretisation:
             return np.tile(given, (len(nodes), 1)) if isinstance(given, tuple) else given
         line, points = self.domain.centre_line, self.coordinates(nodes)
         area = self.whole_area(given.on) if given.on in self.nodes_on else 0.0
-        wanted = Nodes(line.bend(points) if line else points, points[:, 0], area, self.coolant_at[nodes], self.time)
+        distance = self.domain.axis.distance(points) if self.domain.axis else points[:, 0]
+        wanted = Nodes(line.bend(points) if line else points, distance, area, self.coolant_at[nodes], self.time)
         values = on_every_rank(self.comm, lambda: given.at(wanted))
         if not given.components:
             return values if np.isscalar(values) else np.reshape(values, (-1, 1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from femflow.case import Coil, Passage, Plates, Tube
+from femflow.case.passages import PLATES_WALLS, Annulus, Coil, Passage, Plates, Tube, waves_of
 from femflow.errors import InputError
 from femflow.physics.conditions import Conditions
 from femflow.physics.model import Statement
@@ -75,11 +75,24 @@ def _induced_potential(c: Conditions) -> str | None:
     if (field := c.case.physics.magnetic_field) is None or not any(field):
         return None
     shape = c.case.geometry
-    revolved = c.outline.revolved or (isinstance(shape, Tube) and not PassageFlow(c).asymmetry)
+    revolved = c.outline.revolved or (isinstance(shape, Tube | Annulus) and not PassageFlow(c).asymmetry)
     planar = isinstance(shape, Plates) or c.outline.dim == 2
     return "physics.magnetic_field" if any(field[1 if revolved else 2 if planar else 0 :]) else None
 
 
+def _two_walls(c: Conditions) -> str | None:
+    if isinstance(c.case.geometry, Annulus):
+        return 'geometry.kind = "annulus"'
+    return _first(
+        f"boundary.{name}"
+        for name in c.case.boundary
+        if isinstance(c.case.geometry, Plates) and name.casefold() in PLATES_WALLS
+    )
+
+
+TWO_WALLS = Feature("a passage with two walls", _two_walls)
+WAVES = Feature("a wavy wall", lambda c: "geometry.wave_amplitude" if waves_of(c.case.geometry) else None)
+AXIS = Feature("an axis on a mesh", lambda c: "geometry.axis" if getattr(c.case.geometry, "axis", None) else None)
 SOURCES = Feature("your own sources", lambda c: _first("physics.sources" for _ in c.case.physics.sources))
 SCALARS = Feature("scalars", lambda c: _first("physics.scalars" for _ in c.case.physics.scalars))
 INTEGRALS = Feature("your own integrals", lambda c: _first("report.integrals" for _ in c.case.report.integrals))
@@ -125,8 +138,11 @@ FRICTION_AGAINST_WALL = Feature(
     _friction_against_wall,
 )
 
+#: Those that not every family of meshes can show.
+SHAPES = (TWO_WALLS, WAVES)
 #: In the order in which they are checked.
 FEATURES = (
+    *(*SHAPES, AXIS),
     *(SOURCES, SCALARS, INTEGRALS, DERIVATIVES, BOUNDARY_INTEGRALS, SLIP, MOVING_WALL, VARYING_WALL, EVEN_PERIMETER),
     *(EVEN_PLATES, TIME, STABILITY, MIGRATION, POROUS, MAGNETIC, YIELD_STRESS),
     *(INLET_FORMULA, BACKFLOW, SECOND_COOLANT, SHEAR_LAW, SOLIDS, CHECKPOINT, TURNING_GRAVITY, FRICTION_AGAINST_WALL),
@@ -159,7 +175,18 @@ class Support:
                 ], f"the term {function.__name__} of the {equation.name} equation"
         return None
 
+    def require_shape(self, conditions: Conditions) -> None:
+        """Refuse a geometry that the method has no meshes for."""
+        for feature in SHAPES:
+            if feature not in self.features and (key := feature.key(conditions)):
+                cause = PassageFlow(conditions).asymmetry if "3D" in self.subject else None
+                because = f", as {cause} makes this one," if cause else ""
+                raise InputError(
+                    f"{key}: {self.subject.rstrip(',')}{because} does not take {feature.words}; {self.remedy}"
+                )
+
     def require(self, conditions: Conditions) -> None:
+        self.require_shape(conditions)
         if conditions.case.time and (key := SETTLED_FLOW_RATE.key(conditions)):
             raise InputError(f"{key}: a run in time does not take {SETTLED_FLOW_RATE.words}; give the inlet's velocity")
         if key := _induced_potential(conditions):
@@ -193,9 +220,9 @@ SUPPORT = {
     "full, passage in 3D": Support(
         "a passage that is solved in 3D",
         'remove it, or draw the passage and use kind = "mesh"',
-        _ALL - {SOLIDS, MIGRATION},
+        _ALL - {SOLIDS, MIGRATION, *SHAPES},
     ),
-    "full, no axis": Support("a geometry without an axis", "remove this key", _ALL - {EVEN_PERIMETER}),
+    "full, no axis": Support("a geometry that is no built-in passage", "remove this key", _ALL - {EVEN_PERIMETER}),
     "rans, symmetric passage": Support(
         "physics.turbulence",
         "remove one of the two",
@@ -209,7 +236,7 @@ SUPPORT = {
         (flow, walls, buoyancy, heat),
     ),
     "rans, no axis": Support(
-        "physics.turbulence, in a geometry without an axis,",
+        "physics.turbulence, in a geometry that is no built-in passage,",
         "remove one of the two",
         frozenset({SOLIDS, CHECKPOINT, *_DEVELOPING}),
         (flow, walls, buoyancy, heat),

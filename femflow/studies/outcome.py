@@ -65,9 +65,8 @@ def record_cells(record: Record) -> dict[str, float | None]:
     for index, station in enumerate(record.stations):
         row |= {f"stations.{index}.position": station.position} | cells(station.quantities, f"stations.{index}.")
     # A plain passage's boundary values are among its quantities, but for the flows of scalars.
-    if record.case["geometry"]["kind"] not in ("tube", "plates", "coil") or record.case.get("physics", {}).get(
-        "scalars"
-    ):
+    plain = record.case["geometry"]["kind"] in ("tube", "plates", "coil") and "wall" in record.boundaries
+    if not plain or record.case.get("physics", {}).get("scalars"):
         for name, quantities in record.boundaries.items():
             row |= cells(quantities, f"boundaries.{name}.")
     if record.stability:

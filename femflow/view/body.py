@@ -11,6 +11,7 @@ import pyvista as pv
 
 from femflow.arrays import AnyArray
 from femflow.case import Coil
+from femflow.case.passages import PASSAGE_KINDS
 from femflow.errors import InputError
 from femflow.geometry.helical import CentreLine
 from femflow.results.fields import Grid
@@ -21,7 +22,6 @@ from femflow.view.subdivision import Element, finest, subdivide
 from femflow.view.wall_faces import at_rest, wall_faces
 from femflow.view.wall_fields import ON_WALL, WALL_FIELDS, wall_fields
 
-PASSAGES = ("tube", "plates", "coil", "channel")
 #: The most pieces that a whole body, and the cells around one cut, are divided into.
 _PIECES = 120_000
 #: Anything longer than this many widths is stretched across, to this shape.
@@ -39,7 +39,7 @@ class Body:
         self.time: float | None = record.case.get("time", {}).get("end")
         self._solid = solid
         self.kind, self.dim = self.shape["kind"], Element.of(grid).dim
-        self.revolved = self.dim == 2 and (self.kind == "tube" or bool(self.shape.get("axisymmetric")))
+        self.revolved = self.dim == 2 and (self.kind in ("tube", "annulus") or bool(self.shape.get("axisymmetric")))
         self.line = CentreLine.of(Coil.from_dict(self.shape)) if self.kind == "coil" else CentreLine()
         self.grid = unwound(grid, self.line) if self.kind == "coil" else grid
         for axis in (1, 2)[: self.dim - 1] if self.passage or self.revolved else ():
@@ -81,7 +81,7 @@ class Body:
 
     @property
     def passage(self) -> bool:
-        return self.kind in PASSAGES
+        return self.kind in PASSAGE_KINDS
 
     @property
     def has_lid(self) -> bool:

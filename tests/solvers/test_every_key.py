@@ -23,6 +23,7 @@ SIZE = 0.02
 SHAPES = {
     "tube": {"diameter": SIZE, "length": 0.2},
     "plates": {"gap": SIZE / 2, "length": 0.2},
+    "annulus": {"inner_diameter": SIZE, "outer_diameter": 2 * SIZE, "length": 0.2},
     "coil": {"diameter": SIZE, "coil_diameter": 0.2, "pitch": 0.03, "turns": 0.3},
     "channel": {"width": SIZE, "height": SIZE, "length": 0.2},
     "heater": {"kind": "channel", "width": SIZE, "height": SIZE, "length": 0.1, "heater_length": 0.04},
@@ -34,7 +35,7 @@ QUICK = ["tube full", "tube rans"]
 SLOW = [
     *(f"{shape} {method}" for shape in ("tube", "plates", "coil", "channel") for method in ("developed", "march")),
     *(f"{shape} {method}" for shape in ("plates", "coil", "channel", "jacket") for method in ("full", "rans")),
-    *("cavity full", "mesh full", "heater rans", "mesh rans", "tube boiling"),
+    *("annulus full", "cavity full", "mesh full", "heater rans", "mesh rans", "tube boiling"),
 ]
 
 
@@ -66,7 +67,9 @@ def setup(name, folder):
     speed, flux = (2.0, 2e4) if turbulent else (0.002, 50.0)
     content = {"geometry": {"kind": shape, **SHAPES[shape]}, "fluid": FLUID, "solver": {"resolution": 1}}
     inlet, heated = {"velocity": speed, "temperature": 300.0}, {"type": "wall", "heat_flux": flux}
-    wall = {"cavity": "left", "jacket": "liner", "heater": "heater", "mesh": "floor"}.get(shape, "wall")
+    wall = {"cavity": "left", "jacket": "liner", "heater": "heater", "mesh": "floor", "annulus": "inner"}.get(
+        shape, "wall"
+    )
     content["boundary"] = {wall: heated, "inlet": {"type": "inlet", **inlet}}
     if shape == "cavity":
         content["boundary"] = {wall: heated, "right": {"type": "wall", "temperature": 300.0}}
@@ -121,6 +124,7 @@ def _geometry_trials(own, folder):
         value = getattr(shape, name, None)
         found[f"geometry.{name}"] = {f"geometry.{name}": 1.04 * value if isinstance(value, float) else 0.01}
     thick = {"geometry.wall_thickness": 0.002, "geometry.wall_conductivity": 5.0}
+    wavy = {"geometry.wave_amplitude": 0.001, "geometry.wavelength": 0.1}
     heater = {"geometry.heater_length": 0.04, "boundary.heater": {"type": "wall", "heat_flux": own.flux}}
     finer = str(drawings.written(folder, drawings.layered(size=0.17), "finer.geo"))
     lifted = drawings.written(folder, drawings.layered(size=0.2) + "Translate{0, 1, 0}{Surface{1, 2};}", "lifted.geo")
@@ -130,6 +134,9 @@ def _geometry_trials(own, folder):
         "geometry.kind": {"geometry.kind": "cavity" if shape.kind != "cavity" else "tube"},
         "geometry.wall_thickness": (thick, {"geometry.wall_thickness": 0.003}),
         "geometry.wall_conductivity": (thick, {"geometry.wall_conductivity": 9.0}),
+        "geometry.wave_amplitude": (wavy, {"geometry.wave_amplitude": 0.002}),
+        "geometry.wavelength": (wavy, {"geometry.wavelength": 0.15}),
+        "geometry.axis": {"geometry.axis": "x"},
         "geometry.hand": {"geometry.hand": "left"},
         "geometry.cylinders": {"geometry.cylinders": 2},
         "geometry.heater_length": (heater, {"geometry.heater_length": 0.03}),

@@ -68,6 +68,17 @@ def test_a_cavity_stays_at_rest_above_the_critical_yield_stress(data):
     assert found[1].heat_flow.value == pytest.approx(1, abs=1e-4)
 
 
+def test_a_lids_speed_defines_the_bingham_number():
+    law = {"model": "herschel-bulkley", "consistency": 2.0, "index": 1, "yield_stress": 0.3}
+    case = ff.Case(
+        geometry=ff.Cavity(width=0.1, height=0.1),
+        fluid=ff.Fluid(density=1000, conductivity=0.6, heat_capacity=4000, rheology=law),
+        boundary={"top": {"type": "wall", "velocity": [0.05, 0]}},
+        solver={"resolution": 1},
+    )
+    assert ff.solve(case).bingham.value == pytest.approx(0.3 * 0.1 / (2.0 * 0.05))
+
+
 @pytest.mark.slow
 def test_a_run_in_time_ends_at_the_steady_flow(tube):
     case = tube.updated({"solver.resolution": 2, "wall.heat_flux": 0, "inlet.profile": "uniform"})

@@ -13,6 +13,7 @@ import numpy as np
 
 from femflow.arrays import Array
 from femflow.case import Case
+from femflow.geometry.axis import Axis
 from femflow.geometry.domain import Domain
 
 
@@ -36,6 +37,8 @@ class MeshFamily(ABC):
     smaller, advice = "choose a lower solver.resolution", ""
     #: The shape that finer meshes tend to.
     shape_solved = "the geometry"
+    #: Of a user's mesh with `geometry.axis`.
+    axis: Axis | None = None
 
     def __init__(self, case: Case, comm: MPI.Intracomm) -> None:
         self.case, self.comm = case, comm

@@ -13,6 +13,7 @@ from mpi4py import MPI
 
 from femflow.case import Case, Mesh
 from femflow.errors import InputError
+from femflow.geometry.axis import axis_of
 from femflow.geometry.cell_sizes import least_growth
 from femflow.geometry.families.family import MeshFamily
 from femflow.geometry.imported import ImportedDomain, load_domain
@@ -40,6 +41,8 @@ class ImportedMeshes(MeshFamily):
         self._first = load_domain(case, comm, self.first_level - 1)
         self.dim, self.revolved = self._first.mesh.topology.dim, case.geometry.axisymmetric
         self._coarser: dict[int, ImportedDomain] = {}
+        if case.geometry.axis:
+            self.axis = axis_of(case, self._first.mesh, self._first.fluid_cells, self.points_on)
 
     def coarser_levels(self, fewest_cells: float) -> list[int]:
         """Level 0 is there only if the script's cells grow everywhere, as an error bar must see all of the error."""
@@ -91,7 +94,14 @@ class ImportedMeshes(MeshFamily):
         for array in (geometry.x, geometry.dofmaps[0], *parts.values()):
             digest.update(b"%d %b" % (array.size, array.tobytes()))
         types = tuple((name, condition.type) for name, condition in self.case.conditions().items())
-        described = self.case.geometry, self.first_level, types, tuple(parts), tuple(domain.warnings)
+        described = (
+            self.case.geometry,
+            self.case.report.stations,
+            self.first_level,
+            types,
+            tuple(parts),
+            tuple(domain.warnings),
+        )
         return described, tuple(self.comm.allgather(digest.digest()))
 
     def levels(self) -> tuple[int, int | None]:

@@ -1,24 +1,26 @@
-"""The meshes of a tube's half-section and of plates, fitted to the flow's own scales."""
+"""The meshes of a passage in 2D, which is a tube, an annulus or plates, fitted to the flow's own scales."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from typing import Any
+from dataclasses import replace
 
 from mpi4py import MPI
 
 import numpy as np
 
 from femflow.arrays import Array
-from femflow.case import Case, Plates, Tube
-from femflow.geometry.domain import Domain, distribute
+from femflow.case import Case
+from femflow.case.passages import Annulus, Plates, Tube, waves_of
+from femflow.geometry.domain import Domain, MeshArrays, distribute
 from femflow.geometry.families.axial_steps import waves
 from femflow.geometry.families.family import RectangleFamily, divisions
 from femflow.geometry.frames import Axisymmetric, Frame
 from femflow.geometry.grading import Grading, significant
 from femflow.geometry.scales import Scales
 from femflow.geometry.slab import slab
+from femflow.geometry.waves import Waves
 
 #: A longer table is taken as a smooth curve, and only its jumps get grid lines.
 _MOST_TABLE_LINES = 40
@@ -26,50 +28,81 @@ _MOST_TABLE_LINES = 40
 _MOST_STATION_LINES = 16
 #: How much wider each block is than the one before, as a power of e, along the flow and across it.
 _GROWTH_ALONG, _GROWTH_ACROSS = 1.3, 2.3
+#: The blocks in one wave of a wall, and the even ones across half of a wavy passage, whose eddies fill its furrows.
+_BLOCKS_IN_A_WAVE, _BLOCKS_IN_A_FURROW = 3, 1.5
 
 
 class StraightMeshes(RectangleFamily):
-    """x runs along the flow. y runs from the axis or the mid-plane, or with `both_plates` from one to the other."""
+    """x runs along the flow. y runs from the axis or the mid-plane, or with `both_walls` from one to the other."""
 
-    def __init__(self, case: Case, comm: MPI.Intracomm, scales: Scales, both_plates: bool) -> None:
+    def __init__(self, case: Case, comm: MPI.Intracomm, scales: Scales, both_walls: bool) -> None:
         super().__init__(case, comm)
         shape = case.geometry
-        assert isinstance(shape, Tube | Plates)
-        self.revolved, self.both_plates, self.scales = isinstance(shape, Tube), both_plates, scales
-        self.half_width = shape.hydraulic_diameter / (2 if self.revolved else 4)
-        self.along, self._across = _gradings(scales, self.half_width, shape.wall_thickness)
-        thickness = shape.wall_thickness
+        assert isinstance(shape, Tube | Plates | Annulus)
+        self.revolved, self.scales, self.half_width = not isinstance(shape, Plates), scales, shape.half_width
+        self.both_walls = both_walls or isinstance(shape, Annulus)
+        #: The y midway between the walls.
+        self.centre = shape.inner_diameter / 2 + shape.half_width if isinstance(shape, Annulus) else 0.0
+        #: The names of the walls at the least y and at the greatest.
+        self.walls = (*(name for name in case.conditions() if name not in ("inlet", "outlet")), "wall")[:2]
+        self.waves = Waves(*given, shape.half_width) if (given := waves_of(shape)) else None
+        thickness = None if isinstance(shape, Annulus) else shape.wall_thickness
+        self.along, self._across = _gradings(scales, self.half_width, thickness)
+        if isinstance(shape, Annulus):  # around a thin core, the profiles go with the logarithm of the radius
+            self._across = replace(self._across, first=min(self._across.first, shape.inner_diameter / 2))
+        if self.waves:
+            blocks = significant(_BLOCKS_IN_A_WAVE * shape.length / self.waves.wavelength)
+            self.along = replace(self.along, even=max(self.along.even, blocks))
+            self._across = replace(self._across, even=max(self._across.even, _BLOCKS_IN_A_FURROW))
         self._wall = Grading(thickness, self.half_width / 4, 1.0, _GROWTH_ACROSS, 0.5) if thickness else None
 
     @property
     def key(self) -> Hashable:
-        return self.revolved, self.both_plates, self.along, self._across, self._wall, self.case.report.stations
+        shape = self.revolved, self.both_walls, self.centre, self.walls, self.waves
+        return shape, self.along, self._across, self._wall, self.case.report.stations
 
     def cell_count(self, level: int) -> int:
         rows = self._across.blocks + (self._wall.blocks if self._wall else 0)
-        return self.along.blocks * rows * (1 + self.both_plates) * divisions(level) ** 2
+        return self.along.blocks * rows * (1 + self.both_walls) * divisions(level) ** 2
 
     def solid_rows(self, level: int) -> tuple[int, int]:
         """The rows of solid cells below and above the fluid."""
         rows = self._wall.blocks * divisions(level) if self._wall else 0
-        return rows * self.both_plates, rows
+        return rows * self.both_walls, rows
 
     def lines(self, level: int) -> tuple[Array, Array]:
         y = self.half_width - self._across.lines(divisions(level))[::-1]
         if self._wall:
             y = np.concatenate([y, self.half_width + self._wall.lines(divisions(level))[1:]])
-        return self.along.lines(divisions(level)), np.concatenate([-y[:0:-1], y]) if self.both_plates else y
+        y = np.concatenate([-y[:0:-1], y]) if self.both_walls else y
+        return self.along.lines(divisions(level)), self.centre + y
 
     def domain(self, level: int) -> Domain:
-        return straight_domain(self.comm, *self.lines(level), self.solid_rows(level), self.revolved)
+        x, y = self.lines(level)
+        return straight_domain(self.comm, x, y, self.solid_rows(level), self.revolved, self.walls, self.waves)
 
 
-def straight_domain(comm: MPI.Intracomm, x: Array, y: Array, solid_rows: tuple[int, int], revolved: bool) -> Domain:
-    """A tube or plates on these grid lines. Lines that start at y = 0 cover half of the passage."""
-    both = bool(y[0] < -y[-1] / 2)
-    names = {"left": "inlet", "right": "outlet", "top": "wall", "bottom": "wall" if both else "centre"}
-    frame: Any = Axisymmetric if revolved else Frame
-    return distribute(comm, lambda: slab(x, y, names, solid_rows), frame, 1 if revolved or both else 2)
+def straight_domain(
+    comm: MPI.Intracomm,
+    x: Array,
+    y: Array,
+    solid_rows: tuple[int, int],
+    revolved: bool,
+    walls: tuple[str, ...] = ("wall", "wall"),
+    waves: Waves | None = None,
+) -> Domain:
+    """A passage on these grid lines. Lines that start at y = 0 cover half of it."""
+    both = bool(y[0] < -y[-1] / 2) or walls[0] != walls[1]
+    names = {"left": "inlet", "right": "outlet", "top": walls[1], "bottom": walls[0] if both else "centre"}
+
+    def generate() -> MeshArrays:
+        if waves is None:
+            return slab(x, y, names, solid_rows)
+        return waves.curved(
+            slab(np.arange(len(x), dtype=float), np.arange(len(y), dtype=float), names, solid_rows), x, y
+        )
+
+    return distribute(comm, generate, Axisymmetric if revolved else Frame, 1 if revolved or both else 2)
 
 
 def _gradings(scales: Scales, half: float, thickness: float | None) -> tuple[Grading, Grading]:

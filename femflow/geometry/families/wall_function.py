@@ -38,7 +38,7 @@ class WallFunctionFamily(MeshFamily):
         if isinstance(shape, Channel):
             self.half_width = min(shape.width, shape.height) / 2
         else:
-            self.half_width = (shape.gap if isinstance(shape, Plates) else shape.diameter) / 2
+            self.half_width = shape.diameter / 2 if isinstance(shape, Coil) else shape.half_width
         friction = 0.184 * scales.reynolds**-0.2  # it only sizes the cell
         height = 2 * math.e * _Y_PLUS * scales.diameter / (scales.reynolds * math.sqrt(friction / 8))
         self.wall_cell = min(height, _THICKEST * self.half_width)

@@ -33,6 +33,11 @@ def joule_heating(s: State, field: Expr, conductivity: Expr) -> Expr:
     return -dot(lorentz_force.function(s, field, conductivity), s.velocity)
 
 
+def is_even(conditions: Conditions) -> bool:
+    """Unless the field slants."""
+    return not all((conditions.case.physics.magnetic_field or (0.0,))[:2])
+
+
 def state(conditions: Conditions, statement: Statement) -> None:
     if (given := conditions.case.physics.magnetic_field) is None:
         return

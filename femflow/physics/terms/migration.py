@@ -45,6 +45,10 @@ def particle_enthalpy(s: State, brownian: Expr, mobility: Expr, enthalpy: Expr) 
     return enthalpy * migration.function(s, brownian, mobility)
 
 
+def is_even(conditions: Conditions) -> bool:
+    return True
+
+
 def state(conditions: Conditions, statement: Statement) -> None:
     if not conditions.migrates:
         return

@@ -65,6 +65,10 @@ def drag_heating(s: State, darcy: Expr, forchheimer: Expr) -> Expr:
     return -dot(drag.function(s, darcy, forchheimer), s.velocity)
 
 
+def is_even(conditions: Conditions) -> bool:
+    return True
+
+
 def state(conditions: Conditions, statement: Statement) -> None:
     if (matrix := conditions.case.porous) is None:
         return

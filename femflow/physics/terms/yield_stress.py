@@ -58,6 +58,10 @@ def unyielded(s: State, yield_stress: Expr) -> Expr:
     return (1 - tanh((s.viscosity * sqrt(s.squared_shear_rate) / (yield_stress + 1e-100) - 1) / _FADE)) / 2
 
 
+def is_even(conditions: Conditions) -> bool:
+    return True
+
+
 def state(conditions: Conditions, statement: Statement) -> None:
     if not conditions.has_yield_stress:
         return

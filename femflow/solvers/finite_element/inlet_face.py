@@ -2,47 +2,18 @@
 
 from __future__ import annotations
 
-import basix
 import numpy as np
 
 from femflow.arrays import Array
 from femflow.errors import InputError
 from femflow.geometry.alignment import plane_normal
-from femflow.geometry.imported.cells import keys_of, supports
-from femflow.geometry.imported.source import Rows, entities_of
+from femflow.geometry.imported.cells import keys_of
 from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.finite_element.developed_inlet import DevelopedInlet
+from femflow.solvers.finite_element.surfaces import FACET_SHAPES, Surface, nodes_on_sides
 
-_SHAPES = {3: "interval", 6: "triangle", 9: "quadrilateral"}
 #: How far the normals of a flat inlet may differ.
 _PARALLEL = 1e-3
-
-
-def _nodes_on_sides(shape: str) -> Rows:
-    """The quadratic nodes on each facet of a cell, in that facet's own order."""
-    nodes, sides = [set(node) for node in supports(shape, 2)], entities_of(shape)[-2]
-    if shape == "interval":
-        return np.array(sides)
-    own = supports({2: "interval", 3: "triangle", 4: "quadrilateral"}[len(sides[0])], 2)
-    return np.array([[nodes.index({side[vertex] for vertex in node}) for node in own] for side in sides])
-
-
-class _Surface:
-    """Quadratic elements in a space of more dimensions, at their quadrature points."""
-
-    def __init__(self, positions: Array, revolved: bool) -> None:
-        kind = basix.CellType[_SHAPES[positions.shape[1]]]
-        element = basix.create_element(basix.ElementFamily.P, kind, 2, basix.LagrangeVariant.equispaced)
-        points, weights = map(np.asarray, basix.make_quadrature(kind, 6))
-        table = np.asarray(element.tabulate(1, points))[..., 0]
-        values, slopes = table[0], table[1:].transpose(1, 0, 2)
-        tangents = slopes @ positions[:, None]
-        metric = tangents @ tangents.swapaxes(2, 3)
-        self.weights = weights * np.sqrt(np.linalg.det(metric))
-        if revolved:
-            self.weights *= 2 * np.pi * positions[:, :, 1] @ values.T
-        self.tangents = np.asarray(element.tabulate(1, np.asarray(element.points)))[1:, :, :, 0].transpose(1, 0, 2)
-        self.tangents = self.tangents @ positions[:, None]
 
 
 class InletFace:
@@ -51,7 +22,7 @@ class InletFace:
     def __init__(self, problem: Discretisation, name: str) -> None:
         domain, dofmap = problem.domain, problem.T.space.dofmap
         cells, sides = domain.outer_facets(name).reshape(-1, 2).T
-        own = dofmap.list[cells[:, None], _nodes_on_sides(domain.mesh.topology.cell_name())[sides]]
+        own = dofmap.list[cells[:, None], nodes_on_sides(domain.mesh.topology.cell_name())[sides]]
         labels = dofmap.index_map.local_to_global(own.ravel()).reshape(own.shape)
         points, on_wall = problem.points[:, : problem.dim], problem.constraints.in_solid.copy()
         for wall in problem.conditions.walls:
@@ -61,7 +32,7 @@ class InletFace:
         known, first, nodes = np.unique(labels, return_index=True, return_inverse=True)
         self.name, self._nodes, self._held = name, nodes.reshape(labels.shape), on_wall.ravel()[first]
         self._mine = np.searchsorted(known, dofmap.index_map.local_to_global(problem.nodes_on[name]))
-        self._problem, self._surface = problem, _Surface(positions, domain.frame.revolved)
+        self._problem, self._surface = problem, Surface(positions, domain.frame.revolved)
         self._inward, points = self._normals(behind - positions.mean(axis=1)), positions.reshape(-1, problem.dim)[first]
         self.flat = bool(np.ptp(self._inward, axis=0).max() < _PARALLEL)
         if not self.flat and (normal := plane_normal(points)) is not None:  # small facets feel rounded coordinates
@@ -85,7 +56,7 @@ class InletFace:
 
     def _perimeter(self, points: Array, revolved: bool) -> float:
         """The part of the rim that is on a wall or, if none is, all of it."""
-        sides = _nodes_on_sides(_SHAPES[len(self._nodes[0])])
+        sides = nodes_on_sides(FACET_SHAPES[len(self._nodes[0])])
         pieces = self._nodes[:, sides].reshape(-1, sides.shape[1])
         _, first, counts = np.unique(keys_of(pieces), return_index=True, return_counts=True)
         rim = pieces[first[counts == 1]]
@@ -94,7 +65,7 @@ class InletFace:
         if points.shape[1] == 2:
             length = 2 * np.pi * points[rim, 1].sum() if revolved else len(rim)
         else:
-            length = _Surface(points[rim], False).weights.sum() if len(rim) else 0.0
+            length = Surface(points[rim], False).weights.sum() if len(rim) else 0.0
         return float(length) or 4 * self.area ** (1 / 2 if revolved or points.shape[1] == 3 else 0)  # a closed surface
 
     def profile(self, velocity: float) -> Array:

@@ -50,7 +50,7 @@ class FiniteElements(Method):
         return round(counts[0] + fields * sum(counts))
 
     def problem(self, level: int, conditions: Conditions) -> FlowProblem:
-        domain = replace(self.family.domain(level), fineness=self.family.fineness(level))
+        domain = replace(self.family.domain(level), fineness=self.family.fineness(level), axis=self.family.axis)
         return FlowProblem(domain, conditions, self._numerics(level, conditions))
 
     def _numerics(self, level: int, conditions: Conditions) -> Numerics[FlowProblem]:
@@ -105,6 +105,7 @@ def _cubic_orders(family: RectangleFamily) -> Orders:
         return Orders(4.0, 3.0, 2.25)
     case, scales = family.case, family.scales
     smooth = case.conditions()["inlet"].profile == "developed" and not (scales.wall_profile or case.physics.sources)
+    smooth = smooth and not family.waves
     smooth = smooth and not (case.physics.migration or (case.coolant.rheology and case.coolant.rheology.yield_stress))
     if smooth and scales.peclet > _CORNERLESS_PECLET:
         return Orders(5.0, 2.25, 2.25, lowest=2.25)

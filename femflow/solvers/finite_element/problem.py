@@ -243,12 +243,13 @@ class FlowProblem(Discretisation):
                 return attempt()
             except ConvergenceError as failure:
                 errors[name] = failure
+        error = errors.get("continuation", error)  # continuation tells best how far there is a solution
         if self.conditions.migrates and self.conditions.buoyant and self.bodies.closed:
             raise ConvergenceError(
-                "no steady solution was found. With physics.migration the particles' own weight stirs or layers "
+                f"{error}. One cause may be physics.migration, as the particles' own weight stirs or layers "
                 "a closed fluid, often more than its heat does: add [time], or lower their fraction or diameter"
             )
-        raise errors.get("continuation", error) from None  # continuation tells best how far there is a solution
+        raise error from None
 
     def settle(self, first_step: float | None = None, near: float | None = None) -> None:
         """Follow the present state in pseudo-time to a steady flow. `first_step` is in seconds."""

@@ -1,8 +1,9 @@
-"""The numbers read off a solution on a geometry that has no axis."""
+"""The numbers read off a solution on a geometry that is no built-in passage."""
 
 from __future__ import annotations
 
 import itertools
+from typing import TYPE_CHECKING
 
 from mpi4py import MPI
 
@@ -13,29 +14,36 @@ from femflow.case import Cavity
 from femflow.physics.values import as_input
 from femflow.results.cavity import add_cavity
 from femflow.results.further_physics import add_groups
-from femflow.results.measures import Measures
+from femflow.results.measures import Key, Measures
+from femflow.results.mesh_axis import add_axis, add_scatter
 from femflow.results.streams import StreamValues, Surface, add_streams
 from femflow.solvers import weak_forms
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.totals import add_totals, into_fluid, shared_out
 
-_PRESSURES = {"pressure_drop", "pumping_power", "mean_pressure", "force_x", "force_y", "force_z"}
+if TYPE_CHECKING:
+    from femflow.solvers.finite_element.mesh_sections import MeshSections
+
+_PRESSURES = {"pressure_drop", "friction_factor", "pumping_power", "mean_pressure", "force_x", "force_y", "force_z"}
 
 
-def measure(problem: FlowProblem, uniform_inlet: bool) -> Measures:
+def measure(problem: FlowProblem, uniform_inlet: bool, sections: MeshSections | None = None) -> Measures:
     """`uniform_inlet` says whether one meets a wall, in a corner where the stress is singular. Collective."""
     measures, conditions = Measures(), problem.conditions
     add_totals(problem, measures)
     if isinstance(conditions.case.geometry, Cavity):
-        add_cavity(conditions, measures)
+        add_cavity(conditions, measures, problem.u.floor)
     else:
         diameters = {name: face.diameter for name, face in problem.inflows.faces.items()}
-        add_streams(conditions, measures, _streams(problem, measures), problem.inflows.current, diameters)
+        shares, heat = _wetted_walls(problem)
+        add_streams(conditions, measures, _streams(problem, measures, shares, heat), problem.inflows.current, diameters)
         add_groups(conditions, measures, problem.length, 8 * problem.u.floor / problem.length)
+        if sections:
+            _add_sections(problem, measures, sections, heat)
     if uniform_inlet or _velocity_jumps(problem):
         measures.singular |= {key for key, _ in measures.items() if key[1] in _PRESSURES}
     for first, second in _temperature_jumps(problem):
-        measures.singular |= {key for key, _ in measures.items() if "heat" in key[1] or "nusselt" in key[1]}
+        measures.singular |= {key for key, _ in measures.items() if _is_heat_total(key)}
         measures.warnings.append(
             f"{first} and {second} meet at different temperatures, so the heat flow through that corner grows "
             "without limit as the mesh is refined"
@@ -44,10 +52,26 @@ def measure(problem: FlowProblem, uniform_inlet: bool) -> Measures:
     return measures
 
 
-def _streams(problem: FlowProblem, measures: Measures) -> list[StreamValues]:
+def _is_heat_total(key: Key) -> bool:
+    return not isinstance(key[0], int) and ("heat" in key[1] or "nusselt" in key[1])
+
+
+def _add_sections(problem: FlowProblem, measures: Measures, sections: MeshSections, heat: dict[str, Array]) -> None:
+    first, inflows = next(iter(problem.conditions.inlets)), problem.inflows.current
+    outlet_pressure = measures.boundaries[first]["mean_pressure"] - measures.driving_pressures[first]
+    profile, flows = sections.read(heat, outlet_pressure)
+    whole = sum(inflows[name].mass_flow for name in sections.stream.inlets) or np.inf
+    own = problem.conditions.inlets[first].coolant
+    case = problem.conditions.case.filled_with(problem.conditions.coolants[own], problem.conditions.references[own])
+    add_axis(case, measures, profile, inflows[first], problem.length, flows / whole)
+    add_scatter(case, measures, sections.cell_length)
+
+
+def _streams(
+    problem: FlowProblem, measures: Measures, shares: dict[str, Array], heat: dict[str, Array]
+) -> list[StreamValues]:
     """Each body of fluid with the surfaces that it wets. An interface reports the heat that enters the fluid there."""
     conditions, comm, owned = problem.conditions, problem.comm, problem.T.owned
-    shares, heat = _wetted_walls(problem)
     for name in problem.domain.interfaces:
         measures.boundaries[name]["heat_flow"] = problem.domain.copies * comm.allreduce(heat[name].sum())
     temperature, found = conditions.reference + problem.T.values, []

@@ -36,9 +36,13 @@ class RectangleNumerics(Numerics[FlowProblem]):
         if "metric" in problem.symbols:
             problem.nodal("metric")[:] = self.degree**2 * cell_metric(problem.domain.mesh).ravel()
         (x, y), high, low = self._lines, self.degree, self.degree - 1
-        self.nodes = Lattice(problem.comm, Line(x, high), Line(y, high), problem.points, problem.T.owned)
-        points = problem.p.space.tabulate_dof_coordinates()
+        self.nodes = Lattice(problem.comm, Line(x, high), Line(y, high), self.on_lines(problem.points), problem.T.owned)
+        points = self.on_lines(problem.p.space.tabulate_dof_coordinates())
         self.pressure_nodes = Lattice(problem.comm, Line(x, low), Line(y, low), points, problem.p.owned)
+
+    def on_lines(self, points: Array) -> Array:
+        """Where points of the mesh lie among the grid lines, which is elsewhere if the mesh is bent."""
+        return points
 
     def inlet(self, name: str) -> Inlet:
         raise LookupError(f"{name} is an inlet, and a family of rectangles with an inlet must be a passage's")

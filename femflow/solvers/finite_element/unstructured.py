@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 from mpi4py import MPI
@@ -20,6 +21,7 @@ from femflow.results.measures import Measures
 from femflow.solvers.algebra import linear
 from femflow.solvers.algebra.krylov import KrylovSolver
 from femflow.solvers.finite_element.inlet_face import InletFace
+from femflow.solvers.finite_element.mesh_sections import MeshSections
 from femflow.solvers.finite_element.numerics import Numerics
 from femflow.solvers.finite_element.particles import unresolved_particles
 from femflow.solvers.finite_element.problem import FlowProblem
@@ -135,9 +137,14 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
         unknowns = [self.problem.unknowns[name] for name in names]
         return linear.FreeEntriesSolver(matrix, np.concatenate([own.fixed[: own.owned] for own in unknowns]), overrides)
 
+    @functools.cached_property
+    def _sections(self) -> MeshSections | None:
+        return MeshSections(self.problem, axis) if (axis := self.problem.domain.axis) else None
+
     def measures(self) -> Measures:
         inlets = self.problem.conditions.inlets
-        measures = measure(self.problem, any(face.walled and inlets[n].uniform for n, face in self._faces.items()))
+        uniform = any(face.walled and inlets[name].uniform for name, face in self._faces.items())
+        measures = measure(self.problem, uniform, self._sections)
         measures.warnings += [
             f"boundary.{name} is not one flat face, and the fluid enters everywhere at right angles to it; "
             'for a free stream, name its sides apart and give them type = "symmetry"'

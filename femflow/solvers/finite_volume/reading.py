@@ -16,7 +16,8 @@ from femflow.geometry.regions import FluidRegions, fluid_regions
 from femflow.physics.passage import PassageFlow
 from femflow.physics.streams import streams_of
 from femflow.results.measures import Measures
-from femflow.results.passage import AxialValues, Passage, add_wall_transfer, measure_passage
+from femflow.results.passage import Passage, add_wall_transfer, measure_passage
+from femflow.results.stations import AxialValues
 from femflow.results.streams import StreamValues, Surface, add_streams
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.problem import Problem
@@ -114,7 +115,7 @@ def _add_passage(problem: Problem, planes: Planes, measures: Measures) -> None:
     columns: dict[str, Array] = {
         name: np.interp(at, planes.positions, values) for name, values in samples.columns.items()
     }
-    profile = AxialValues(**columns | {"position": at}, scalars={})
+    profile = AxialValues(**columns | {"position": at}, scalars={}, walls={}, heated=())
     heat_flow = problem.domain.copies * problem.graph.comm.allreduce(heat.flux @ problem.walls.area)
     passage = Passage(profile, samples, np.diff(planes.limits), heat_flow, problem.graph.largest(heat.temperature))
     measure_passage(PassageFlow(problem.conditions), problem.inflows["inlet"], passage, measures)

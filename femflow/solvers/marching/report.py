@@ -15,13 +15,12 @@ from femflow.results import transfer
 from femflow.results.measures import Measures
 from femflow.results.own_physics import add_integrals, add_scalar
 from femflow.results.passage import (
-    AxialValues,
     Passage,
-    ScalarValues,
     add_wall_transfer,
     measure_passage,
     nusselt_factor,
 )
+from femflow.results.stations import AxialValues, ScalarValues
 from femflow.results.totals import FORCES, add_balances
 from femflow.solvers.marching.series import SectionSeries
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from femflow.case.passages import PASSAGE_KINDS
 from femflow.results.record import Quantity, Record
-from femflow.view.body import PASSAGES, Body
+from femflow.view.body import Body
 from femflow.view.pictures import picture
 from femflow.view.report.content import Cell, Chapter, Chart, Report, Shown, Table
 from femflow.view.report.history_charts import against_time
@@ -58,7 +59,8 @@ def _results(record: Record, saved: SavedCase) -> Iterator[Table]:
     if record.stations:
         places = [(Shown(station.position), station.quantities) for station in record.stations]
         yield _by_place("stations", "Local values, as means around the perimeter.", "position, m", places)
-    if record.boundaries and (record.case["geometry"]["kind"] not in PASSAGES or not record.profile or saved.scalars):
+    plain = record.case["geometry"]["kind"] in PASSAGE_KINDS and record.profile and "wall" in record.boundaries
+    if record.boundaries and (saved.scalars or not plain):
         caption = "Heat and mass flows are positive into the domain."
         yield _by_place("boundaries", caption, "boundary", list(record.boundaries.items()))
     if record.sensitivities:
@@ -87,7 +89,7 @@ def _change(new: float | None, old: float | None, form: str) -> Shown | None:
 
 def _correlations(record: Record) -> list[str | Table | Chart]:
     if not record.correlations:
-        passage = record.case["geometry"]["kind"] in PASSAGES
+        passage = record.case["geometry"]["kind"] in PASSAGE_KINDS
         return ["No correlation in the catalogue covers this case within its stated range."] * passage
     rows = [
         (spoken(c.quantity), c.name, Shown(c.value, ".4g"), ours, _change(ours.value, c.value, "+.1f"))
