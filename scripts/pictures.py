@@ -46,8 +46,18 @@ def report_chart(name: str) -> Drawing:
     return draw
 
 
+WAVES: dict[str, object] = {
+    "geometry.length": "80 mm",
+    "geometry.wavelength": "20 mm",
+    "geometry.wave_amplitude": "2 mm",
+    "inlet.reynolds": 200,
+    "report.stations": ["45 mm", "55 mm"],
+    "solver.tolerance": 0.01,
+}
 PICTURES = {
     "microtube": Picture(TEMPLATES / "tube.toml", view("temperature")),
+    "annulus": Picture(TEMPLATES / "annulus.toml", view("temperature")),
+    "wavy": Picture(TEMPLATES / "plates.toml", view("velocity"), WAVES),
     "channel": Picture(TEMPLATES / "channel.toml", view("temperature")),
     "coil": Picture(TEMPLATES / "coil.toml", view("temperature"), {"report.stations": [0.2, 0.6, 1.4]}),
     "cavity": Picture(TEMPLATES / "cavity.toml", view("temperature")),
@@ -59,6 +69,7 @@ PICTURES = {
     "migration": Picture(TEMPLATES / "migration.toml", report_chart("migration")),
     "cylinder": Picture(MESHES / "cylinder.toml", view("velocity")),
     "manifold": Picture(MESHES / "manifold.toml", view("velocity")),
+    "ribbed": Picture(MESHES / "ribbed.toml", view("temperature")),
     "heat-sink": Picture(MESHES / "heat_sink.toml", view("temperature")),
     "jacket": Picture(TEMPLATES / "jacket.toml", view("wall_temperature")),
 }

@@ -49,8 +49,8 @@ def test_the_move_from_fluent(python, tmp_path):
     mesh_writers.fluent(tmp_path / "duct.msh", duct, zones=zones)
     (tmp_path / "case.toml").write_text(blocks("docs/fluent.md", "toml"))
     run_commands("docs/fluent.md", tmp_path)
-    assert all((tmp_path / name).exists() for name in ["case.out/report.html", "study/runs.csv"])
-    assert ff.load_result(tmp_path / "case.out").nusselt_overall.error > 0
+    assert all((tmp_path / name).exists() for name in ["case.out/profile.csv", "study/runs.csv"])
+    assert ff.load_result(tmp_path / "case.out").stations[0].nusselt.error > 0
     run = python("-c", blocks("docs/fluent.md", "python"), cwd=tmp_path)
     assert run.returncode == 0, run.stderr
 
