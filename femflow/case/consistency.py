@@ -80,16 +80,17 @@ def _temperatures(case: CaseTables) -> None:
     conditions, reference = case.keyed_conditions.values(), case.reference_temperature
     if any(map(callable, case.reference_values.values())):
         return
-    through_solid = case.solid or getattr(case.geometry, "wall_thickness", None)
+    hotter_walls = case.solid or getattr(case.geometry, "wall_thickness", None) or case.physics.boiling
     several = any(condition.fluid for _, condition in conditions)
     for key, condition in conditions:
         given = condition.temperature
         for temperature in dict.fromkeys(extremes(given) if given and not callable(given) else ()):
             if condition.fluid:
                 case.coolant_of(condition.fluid, temperature).require(temperature, f"{key}.temperature")
-            # The far face of a solid may be hotter than the coolant could be, and a wall may be the other coolant's.
+            # A boiling wall or the far face of a solid may be hotter than the coolant could be, and a wall may be
+            # the other coolant's.
             elif condition.type == "inlet" or not (
-                several or (through_solid and condition.type == "wall" and temperature > reference)
+                several or (hotter_walls and condition.type == "wall" and temperature > reference)
             ):
                 case.coolant.require(temperature, f"{key}.temperature")
         ambient = condition.ambient_temperature
@@ -197,8 +198,11 @@ def _boiling(case: CaseTables) -> None:
         curve = saturation_of(case.coolant.liquid)
     except InputError as error:
         raise Fault("physics.boiling", str(error), physics.boiling) from None
-    if physics.pressure > curve.pressure[-1]:
-        remedy = f"boiling is modelled up to {curve.pressure[-1]:.3g} Pa for this fluid; lower it, or turn boiling off"
+    if physics.pressure > (highest := curve.highest_pressure):
+        remedy = (
+            f"boiling is modelled up to {highest:.3g} Pa for {case.coolant.liquid.name}, which boils at "
+            f"{curve(highest).temperature:.5g} K there; lower it, or turn boiling off"
+        )
         raise Fault("physics.pressure", remedy, physics.pressure)
     boils = curve(physics.pressure).temperature
     for key, condition in case.keyed_conditions.values():

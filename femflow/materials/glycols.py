@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from femflow.errors import InputError
-from femflow.materials import water
+from femflow.materials import saturation_glycol, water
 from femflow.materials.composition import Composition
 from femflow.materials.coolprop import cached_liquid
 from femflow.materials.curves import Formula, Span
@@ -137,4 +137,7 @@ def glycol_solution(given: Composition, pressure: float) -> Liquid:
         else None
     )
     description += f" ({by_mass:.3g} % glycol by mass)" * (basis != "mass")
+    if family == "ethylene-glycol":
+        boils = saturation_glycol.boiling_point(pressure, by_mass / 100)
+        liquid = replace(liquid, glycol_share=by_mass / 100, saturation_temperature=boils)
     return replace(liquid, family=f"{family} in water", description=description, doubt=doubt)

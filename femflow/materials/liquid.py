@@ -55,6 +55,8 @@ class Liquid:
     family: str | None = None
     source: str | None = None
     saturation_temperature: float | None = None
+    #: Of ethylene glycol in water, by mass.
+    glycol_share: float | None = None
     #: Where one of these two is not known, the particle models get water's.
     freezing_temperature: float | None = None
     molecule_diameter: float | None = None

@@ -1,4 +1,4 @@
-"""A pure fluid's saturation curve, with what a boiling model needs along it."""
+"""A base fluid's saturation curve, with what a boiling model needs along it."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from femflow.errors import InputError
 from femflow.files.atomic import write_file
 from femflow.files.cache import cache_dir
-from femflow.materials import saturation_water, water
+from femflow.materials import saturation_glycol, saturation_water, water
 from femflow.materials.coolprop import cache_key
 from femflow.materials.glycols import GLYCOLS
 from femflow.materials.liquid import Liquid
@@ -41,6 +41,8 @@ class Saturation:
 
     pressure: NDArray[np.float64]
     table: Saturated
+    #: At an outlet.
+    highest_pressure: float
 
     def __call__(self, pressure: Any) -> Saturated:
         where, known = np.log(np.maximum(pressure, self.pressure[0])), np.log(self.pressure)
@@ -51,6 +53,8 @@ def saturation_of(liquid: Liquid) -> Saturation:
     """A refusal says what to write instead."""
     if liquid.family == "water":
         return _water()
+    if liquid.glycol_share is not None:
+        return _glycol(liquid.glycol_share)
     if liquid.gas:
         raise InputError(
             f"{liquid.name} enters as a gas, and must enter as a liquid to boil; lower the inlet's temperature, or "
@@ -59,7 +63,8 @@ def saturation_of(liquid: Liquid) -> Saturation:
     if liquid.name is None or liquid.saturation_temperature is None or liquid.family in GLYCOLS:
         raise InputError(
             f"{liquid.name or 'a fluid without a base'} has no saturation curve at this pressure; boiling needs "
-            'fluid.base = "water" or a pure CoolProp fluid, below its critical pressure'
+            'fluid.base = "water", a solution such as "ethylene-glycol 50 %", or a pure CoolProp fluid below its '
+            "critical pressure"
         )
     return _cached(liquid.name)
 
@@ -68,7 +73,18 @@ def saturation_of(liquid: Liquid) -> Saturation:
 def _water() -> Saturation:
     T = np.linspace(273.16, _TOP * water.CRITICAL, _POINTS)
     columns = saturation_water.latent_heat, saturation_water.vapour_density, saturation_water.surface_tension
-    return Saturation(saturation_water.pressure(T), Saturated(T, *(column(T) for column in columns)))
+    pressure = saturation_water.pressure(T)
+    return Saturation(pressure, Saturated(T, *(column(T) for column in columns)), pressure[-1])
+
+
+@lru_cache(maxsize=16)
+def _glycol(share: float) -> Saturation:
+    """Only the water evaporates, so the latent heat is water's at the solution's boiling point."""
+    T = saturation_glycol.TEMPERATURES
+    pressure = saturation_glycol.pressure(T, share)
+    vapour, tension = saturation_glycol.vapour_density(T, share), saturation_glycol.surface_tension(T, share)
+    table = Saturated(T, saturation_water.latent_heat(T), vapour, tension)
+    return Saturation(pressure, table, float(np.interp(saturation_glycol.HOTTEST, T, pressure)))
 
 
 @lru_cache(maxsize=16)
@@ -85,7 +101,7 @@ def _cached(name: str) -> Saturation:
 
 def _from_rows(rows: list[list[float]]) -> Saturation:
     pressure, *columns = np.array(rows, dtype=float).T.copy()
-    return Saturation(pressure, Saturated(*columns))
+    return Saturation(pressure, Saturated(*columns), pressure[-1])
 
 
 def _look_up(name: str) -> list[list[float]]:

@@ -24,6 +24,10 @@ def pressure(T: Array) -> Array:
     return _PRESSURE * np.exp(CRITICAL / T * _sum(_LOG_PRESSURE, T))
 
 
+def liquid_density(T: Array) -> Array:
+    return _DENSITY * _sum(_LIQUID, T)
+
+
 def vapour_density(T: Array) -> Array:
     return _DENSITY * np.exp(_sum(_LOG_VAPOUR, T))
 
@@ -31,7 +35,7 @@ def vapour_density(T: Array) -> Array:
 def latent_heat(T: Array) -> Array:
     """Clapeyron's T (1/ρ_v − 1/ρ_l) dp/dT."""
     slope = (pressure(T + 1e-3) - pressure(T - 1e-3)) / 2e-3
-    return T * slope * (1 / vapour_density(T) - 1 / (_DENSITY * _sum(_LIQUID, T)))
+    return T * slope * (1 / vapour_density(T) - 1 / liquid_density(T))
 
 
 def surface_tension(T: Array) -> Array:

@@ -372,7 +372,8 @@ def _require_temperatures(conditions: Conditions, key: str, boundary: str, value
     inlet = conditions.inlets.get(boundary)
     if inlet or not (conditions.solids or "ambient" in key or len(conditions.coolants) > 1):
         for temperature in (values.min(), values.max()):
-            conditions.coolants[inlet.coolant if inlet else 0].require(float(temperature), key)
+            if inlet or not conditions.case.physics.boiling or temperature < conditions.reference:
+                conditions.coolants[inlet.coolant if inlet else 0].require(float(temperature), key)
 
 
 def _changes_in_time(function: Varying, points: Array, key: str, now: Array) -> bool:

@@ -6,6 +6,7 @@ import pytest
 import femflow as ff
 
 CHANNEL = {"geometry": {"kind": "channel", "width": 0.03, "height": 0.04, "length": 2, "heater_length": 0.06}}
+GLYCOL = {"fluid.base": "ethylene-glycol 50 %"}
 HEATED = CHANNEL | {"report.stations": []}
 
 
@@ -26,7 +27,10 @@ HEATED = CHANNEL | {"report.stations": []}
         ("boiling-tube", HEATED | {"geometry.heater_width": 0.05}, "at most geometry.width"),
         ("boiling-tube", HEATED | {"geometry.heater_start": 1.99}, "the heater would reach from 1.99 to 2.05 m"),
         ("boiling-tube", HEATED | {"wall.perimeter": "isothermal"}, "does not apply to a channel with a heater"),
-        ("jacket", {"fluid.base": "ethylene-glycol 50 %"}, "has no saturation curve"),
+        ("jacket", {"fluid.base": "propylene-glycol 50 %"}, "propylene-glycol 50 % has no saturation curve"),
+        ("jacket", {"fluid.base": "INCOMP::MEG-50%"}, 'a solution such as "ethylene-glycol 50 %"'),
+        ("jacket", GLYCOL | {"physics.pressure": "4 bar"}, "for ethylene-glycol 50 %, which boils at 423.15 K there"),
+        ("jacket", GLYCOL | {"physics.pressure": "2 bar", "inlet.temperature": 402}, "as a liquid, below 401.3"),
         ("jacket", {"geometry.cylinders": 7}, "geometry.cylinders = 7"),
         ("jacket", {"geometry.bore": 78}, "write its unit"),
         ("jacket", {"geometry.hole_diameter": "12 mm"}, "geometry.passage_width"),

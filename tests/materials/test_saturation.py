@@ -43,6 +43,33 @@ def test_another_fluid_is_looked_up_once_and_a_damaged_copy_again(tmp_path, monk
         assert len(calls) == count
 
 
-def test_a_solution_has_no_curve():
+def glycol(percent):
+    return saturation.saturation_of(find_liquid(f"ethylene-glycol {percent} %", 1e5))
+
+
+def test_half_glycol_boils_where_its_makers_sheet_says():
+    """MEGlobal's Antoine constants of 2008 give 107.09 °C at 1 atm and 128.14 °C at 2 bar."""
+    assert glycol(50)(np.array([101325, 2e5])).temperature - 273.15 == pytest.approx([107.09, 128.14], abs=0.05)
+    assert find_liquid("ethylene-glycol 50 %", 2e5).saturation_temperature == pytest.approx(401.29, abs=0.05)
+
+
+@pytest.mark.parametrize("percent", [0.01, 10, 30, 60])
+def test_other_shares_of_glycol_are_close_to_raoults_law(percent):
+    water = (100 - percent) / 18.015 / ((100 - percent) / 18.015 + percent / 62.068)
+    assert glycol(percent)(1e5).temperature == pytest.approx(coolprop("Water", 1e5 / water)[0], abs=0.4)
+
+
+def test_glycols_vapour_is_steam():
+    from CoolProp.CoolProp import PropsSI
+
+    curve = glycol(50)
+    found = curve(2e5)
+    assert found.vapour_density == pytest.approx(PropsSI("D", "P", 2e5, "T", found.temperature, "Water"), rel=0.01)
+    slope = 2e3 / (curve(2.01e5).temperature - curve(1.99e5).temperature)
+    assert found.latent_heat == pytest.approx(found.temperature * slope / found.vapour_density, rel=0.01)  # Clapeyron
+    assert found.surface_tension == pytest.approx((53.3e-3 + 38.8e-3) / 2, rel=0.01)
+
+
+def test_propylene_glycol_has_no_curve():
     with pytest.raises(InputError, match="has no saturation curve"):
-        saturation.saturation_of(find_liquid("ethylene-glycol 30 %", 1e5))
+        saturation.saturation_of(find_liquid("propylene-glycol 30 %", 1e5))
