@@ -4,7 +4,7 @@ from scipy.optimize import brentq
 
 import femflow as ff
 from femflow.materials.saturation import saturation_of
-from femflow.physics.boiling import bubbles, options
+from femflow.physics.boiling import bubbles, forces, options
 from femflow.physics.boiling.nucleation import Nucleation
 from femflow.physics.boiling.partition import Layer, critical_heat_flux, partition
 
@@ -43,6 +43,39 @@ def test_the_slip_balances_drag_and_buoyancy(diameter):
         return 0.75 * drag * liquid.density * speed**2 / diameter - force
 
     assert bubbles.slip_speed(force, diameter, liquid, tension) == pytest.approx(brentq(excess, 1e-9, 9), rel=3e-3)
+
+
+def test_a_hotter_wall_passes_more_heat_in_a_flow_that_outdoes_quenching():
+    fast = STEINER._replace(coefficient=1e5)
+    assert np.all(np.diff(np.sum(partition(np.linspace(385, 420, 200), fast, 9.81, Nucleation()), axis=0)) > 0)
+
+
+def test_tomiyamas_lift_changes_sign_with_the_bubbles_size():
+    """The cubic's root is at Eo = 6.06, which is a bubble of 5.8 mm in cold water."""
+    found = forces.lift_coefficient(np.array([2.0, 500, 500, 500, 500]), np.array([0.1, 1, 6.06, 10.69, 20]))
+    assert found == pytest.approx([0.0684, 0.288, 0, -0.288, -0.288], abs=2e-3)
+
+
+def test_the_wall_takes_over_from_the_lift_within_a_few_diameters():
+    distance = np.array([0.25, 0.75, 1, 5, 9]) * 2e-3
+    assert forces.lift_damping(distance, 2e-3) == pytest.approx([0, 0.5, 1, 1, 1])
+    assert forces.wall_coefficient(distance, 2e-3) == pytest.approx([95, 28.333, 20, 0, 0], abs=1e-3)
+
+
+def test_the_turned_slip_balances_drag_and_lift():
+    random = np.random.default_rng(0)
+    slip, shear = random.normal(size=(3, 20)), 3 * random.normal(size=(3, 3, 20))
+    turned = forces.turned_by_lift(slip, shear - shear.transpose(1, 0, 2))
+    curl = np.array([shear[2, 1] - shear[1, 2], shear[0, 2] - shear[2, 0], shear[1, 0] - shear[0, 1]])
+    assert turned == pytest.approx(slip - np.cross(turned, curl, axis=0))
+
+
+def test_a_refrigerants_bubbles_are_waters_at_the_same_density_ratio_and_eotvos_number(data):
+    """R12 at 2.62 MPa has the density ratio of water at 15.5 MPa. Their capillary lengths are 0.46 and 0.98 mm."""
+    water = ff.load(data / "boiling-tube.toml")
+    refrigerant = water.updated({"fluid.base": "R12", "physics.pressure": 2.62e6, "inlet.temperature": 340})
+    assert options.bubble_scale(water) == 1
+    assert options.bubble_scale(refrigerant) == pytest.approx(0.46 / 0.98, rel=0.02)
 
 
 def test_a_bubble_at_rest_exchanges_heat_by_conduction():

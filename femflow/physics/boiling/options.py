@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import fields, replace
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from femflow.case import Case
 from femflow.correlations.nanofluid import duangthongsuk
 from femflow.correlations.turbulent import gnielinski
+from femflow.materials import saturation_water
 from femflow.materials.saturation import Saturation, saturation_of
+from femflow.materials.water import CRITICAL, FREEZING
 from femflow.physics.boiling.nucleation import Nucleation
 from femflow.physics.inflow import Inflow
 
@@ -33,6 +36,20 @@ def saturation(case: Case) -> Saturation:
     else:
         return curve
     return replace(curve, table=curve.table._replace(latent_heat=factor * curve.table.latent_heat))
+
+
+def bubble_scale(case: Case) -> float:
+    """On water's bubble sizes: the fluid's capillary length √(σ/gΔρ) over water's at the same ratio of densities."""
+    liquid = case.coolant.liquid
+    if liquid.family == "water":
+        return 1.0
+    saturated = saturation_of(liquid)(case.physics.pressure)
+    density = float(liquid.density(saturated.temperature))
+    T = np.linspace(FREEZING, 0.99 * CRITICAL, 500)
+    heavy, light = saturation_water.liquid_density(T), saturation_water.vapour_density(T)
+    squared = saturation_water.surface_tension(T) / (heavy - light)
+    waters = np.interp(saturated.vapour_density / density, light / heavy, squared)
+    return math.sqrt(saturated.surface_tension / (density - saturated.vapour_density) / waters)
 
 
 def convection_factor(case: Case, inflow: Inflow) -> float:

@@ -47,9 +47,12 @@ def partition(wall: Array, layer: Layer, gravity: float, nucleation: Nucleation)
     site = site._replace(diameter=evaluate(nucleation.departure_diameter, site))
     sites, frequency = evaluate(nucleation.site_density, site), evaluate(nucleation.departure_frequency, site)
     influence = np.minimum(math.pi * site.diameter**2 * sites, 1)
+    convective = layer.coefficient * (wall - layer.temperature)
+    quenching = quenching_coefficient(liquid, frequency) * (wall - layer.quenching_temperature)
+    # In a fast flow quenching would pass less than the convection that it displaces, and a hotter wall less heat.
     return Partition(
-        layer.coefficient * (wall - layer.temperature) * (1 - influence),
-        quenching_coefficient(liquid, frequency) * (wall - layer.quenching_temperature) * influence,
+        convective * (1 - influence),
+        np.maximum(quenching, convective) * influence,
         saturated.vapour_density * math.pi / 6 * site.diameter**3 * sites * frequency * saturated.latent_heat,
     )
 

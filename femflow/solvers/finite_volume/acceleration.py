@@ -64,4 +64,4 @@ class Anderson:
 def _fields(state: State) -> dict[str, Array]:
     """The unknowns, and then what else one iteration hands to the next."""
     carried = {"mass_flux": state.mass_flux, "outflow": state.outflow, "eddy_viscosity": state.eddy_viscosity}
-    return state.unknowns | carried
+    return state.unknowns | carried | state.carried

@@ -11,6 +11,7 @@ from femflow.geometry.graph import Patch, dot
 from femflow.physics.turbulence.wall_functions import TURBULENT_PRANDTL
 from femflow.solvers.finite_volume.linear import System
 from femflow.solvers.finite_volume.state import State
+from femflow.solvers.finite_volume.transport import Balance
 from femflow.solvers.finite_volume.wall_heat import WallHeat
 
 
@@ -29,24 +30,35 @@ class Energy:
         self.reduction = 0.1
 
     def __call__(self, state: State) -> dict[str, float]:
-        graph, walls = self.graph, self.wall_heat.walls
         residuals = self.wall_heat.update(state)
+        balance, residuals["energy"] = self.balance(state)
+        self.advance(state, balance)
+        return residuals
+
+    def balance(self, state: State) -> tuple[Balance, float]:
+        """The equation with the walls as they are, and its summed imbalance over its summed sources."""
+        graph, walls = self.graph, self.wall_heat.walls
         diffusivity = state.conductivity / state.heat_capacity + state.eddy_viscosity / TURBULENT_PRANDTL
         balance = self.transport.balance(state.enthalpy, state.mass_flux, diffusivity, state.upwinding)
         heat = walls.at_nodes(self.wall_heat.flux * walls.area) + self.friction(state)
-        balance.add(heat, walls.at_nodes(self.wall_heat.damping * walls.area) / state.heat_capacity)
+        balance.add(heat, self.wall_damping(state))
         balance.add(self.entering - state.inflow * state.enthalpy, state.inflow)
         returning = np.maximum(-state.outflow, 0)
         balance.add(returning * (self.leaving(state) - state.enthalpy), returning)
         for source in self.sources:
             balance.add(source(state))
         scale = graph.total(np.abs(heat) + np.abs(self.entering))
-        imbalance = graph.total(np.abs(balance.residual))
-        if imbalance:
-            state.enthalpy += self.transport.correction(
-                balance, balance.inflow / state.courant, reduction=self.reduction
-            )
-        return residuals | {"energy": imbalance / (scale or 1.0)}
+        return balance, graph.total(np.abs(balance.residual)) / (scale or 1.0)
+
+    def advance(self, state: State, balance: Balance) -> None:
+        if self.graph.total(np.abs(balance.residual)):
+            inertia = balance.inflow / state.courant
+            state.enthalpy += self.transport.correction(balance, inertia, reduction=self.reduction)
+
+    def wall_damping(self, state: State) -> Array:
+        """How the heat from the walls falls as each node's enthalpy rises."""
+        walls = self.wall_heat.walls
+        return walls.at_nodes(self.wall_heat.damping * walls.area) / state.heat_capacity
 
     def leaving(self, state: State) -> Array:
         """The enthalpy that crosses the outlets. Fluid that returns has the mean of what leaves its outlet."""

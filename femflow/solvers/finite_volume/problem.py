@@ -134,8 +134,8 @@ class Problem:
         """Solve the last linear systems to the end, so that mass and energy balance far inside the tolerance."""
         self.projection.project(self.state, self.momentum.step, 1e-7)
         self.state.courant, self.energy.reduction = np.inf, 1e-6
-        for name in ("properties", "energy", "properties"):
-            self.steps[name](self.state)
+        for step in (self.steps["properties"], self.energy, self.steps["properties"]):
+            step(self.state)
         self.wall_heat.update(self.state)
 
     def _on(self, kind: str) -> Mask:

@@ -25,6 +25,8 @@ class State:
         self.enthalpy = zeros()
         #: The fields that a checkpoint keeps. A model with unknowns of its own adds them.
         self.unknowns = {name: getattr(self, name) for name in ("velocity", "pressure", "k", "epsilon", "enthalpy")}
+        #: What else a model hands from one iteration to the next, for the acceleration to blend.
+        self.carried: dict[str, Array] = {}
         #: The fields that are positive and span orders of magnitude.
         self.positive = {"k", "epsilon", "eddy_viscosity"}
 

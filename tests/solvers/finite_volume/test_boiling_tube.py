@@ -6,6 +6,7 @@ import pytest
 
 import femflow as ff
 from femflow.files.table import read_table
+from femflow.solvers.finite_volume import iteration
 
 
 @pytest.fixture(scope="module")
@@ -79,12 +80,37 @@ def test_fewer_sites_make_a_hotter_wall(case, tube):
 
 def test_a_wall_near_dry_out_is_warned_of(case, tube):
     assert not tube.warnings
-    assert any("near dry-out" in warning for warning in ff.solve(case.updated({"wall.heat_flux": 1.2e6})).warnings)
+    warnings = " ".join(ff.solve(case.updated({"wall.heat_flux": 1.2e6})).warnings)
+    assert "near dry-out" in warnings
+    assert "the bulk boils" in warnings
 
 
-def test_a_tube_that_boils_dry_gives_no_result(case):
-    with pytest.raises(ff.ConvergenceError, match="drying out"):
+def test_a_tube_that_boils_dry_gives_no_result(case, monkeypatch):
+    monkeypatch.setattr(iteration, "MOST_ITERATIONS", 300)
+    with pytest.raises(ff.ConvergenceError, match=r"the bulk boils.*drying out"):
         ff.solve(case.updated({"wall.heat_flux": 5e6}))
+
+
+def test_a_wall_may_be_hotter_than_the_liquid_could_be(case):
+    """At 14.7 MPa water boils at 613.7 K, and its properties end 4 K above that."""
+    changes = {"physics.pressure": 14.7e6, "inlet.temperature": 570, "geometry.length": 0.3, "report.stations": []}
+    held, formula = (
+        ff.solve(case.updated(changes | {"wall.temperature": wall})) for wall in (622, {"formula": "622 + 0*x"})
+    )
+    assert held.evaporative_heat_flow.value > 0
+    assert formula.heat_flow.value == pytest.approx(held.heat_flow.value, rel=2e-4)  # the iteration's
+
+
+@pytest.mark.parametrize("particles", [{}, {"fluid.particles": {"material": "Al2O3", "volume_fraction": 0.02}}])
+def test_glycol_boils_at_its_own_temperature(case, particles):
+    changes = {"physics.pressure": 2e5, "inlet.temperature": 368, "geometry.length": 0.4, "report.stations": []}
+    water = ff.solve(case.updated(changes | particles))
+    glycol = ff.solve(case.updated(changes | particles | {"fluid.base": "ethylene-glycol 50 %"}))
+    assert glycol.saturation_temperature.value - 273.15 == pytest.approx(128.14, abs=0.05)
+    assert glycol.boiling_area.value > 0
+    assert glycol.max_wall_temperature.value > water.max_wall_temperature.value + 8
+    assert max(glycol.balance.values()) < 5e-4
+    assert any("property data of ethylene-glycol 50 %" in warning for warning in glycol.warnings)
 
 
 def test_two_ranks_give_the_same_numbers(femflow, data, tube, tmp_path):
@@ -113,7 +139,7 @@ def test_bartolomeis_runs(record, data, shared, run):
 
 @pytest.mark.slow
 def test_deboras_radial_profiles(record, data, shared):
-    """R12 at 2.62 MPa. Without a lift force the model's void is too flat, and a third too high on the whole."""
+    """R12 at 2.62 MPa."""
     changes = {"geometry.diameter": 0.0192, "geometry.length": 3.5, "fluid.base": "R12", "physics.pressure": 2.62e6}
     changes |= {"inlet.velocity": 1.75175, "inlet.temperature": 341.67, "wall.heat_flux": 73890}
     grid = ff.solve(ff.load(data / "boiling-tube.toml", changes)).fields.grid()
@@ -131,6 +157,7 @@ def test_deboras_radial_profiles(record, data, shared):
         record(f"DEBORA 1: void {place}", f"{voids[0][index]:.2f}, against {voids[1][index]:.2f}")
     warmer = np.subtract(*beside("liquid_temperature", "T_liquid")[1:])
     record("DEBORA 1: liquid temperature", f"{warmer.min():+.1f} to {warmer.max():+.1f} K".replace("-", "−"))
-    assert theirs < ours < 1.5 * theirs
-    assert voids[0][-1] > 1.5 * voids[0][0]
+    assert ours == pytest.approx(theirs, abs=0.06)
+    assert radius[voids[0].argmax()] > 0.9
+    assert voids[0][-1] > 5 * voids[0][0]
     assert np.abs(warmer).max() < 1

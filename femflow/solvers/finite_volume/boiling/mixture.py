@@ -12,6 +12,7 @@ from femflow.arrays import Array
 from femflow.materials.coolant import Coolant
 from femflow.materials.liquid import Properties as LiquidProperties
 from femflow.materials.saturation import Saturation
+from femflow.physics.boiling import bubbles
 from femflow.solvers.finite_volume.properties import Properties
 from femflow.solvers.finite_volume.state import State
 
@@ -22,10 +23,16 @@ LOWEST_PRESSURE = 0.5
 
 
 class Mixture:
-    """`at_rest` is the absolute pressure at each node without any flow, and `outlet` that at the outlet."""
+    """`at_rest` is the absolute pressure at each node without any flow, and `outlet` that at the outlet.
 
-    def __init__(self, single: Properties, saturation: Saturation, at_rest: Array, outlet: float) -> None:
+    `bubble_scale` is the size of the fluid's bubbles over water's.
+    """
+
+    def __init__(
+        self, single: Properties, saturation: Saturation, at_rest: Array, outlet: float, bubble_scale: float
+    ) -> None:
         self.single, self.saturation, self.at_rest = single, saturation, at_rest
+        self._bubble_scale = bubble_scale
         self._lowest = LOWEST_PRESSURE * outlet
         self._enthalpies = _saturated_enthalpy(single.coolant, saturation.table.temperature, single.reference)
         self.saturated = saturation(at_rest)
@@ -55,6 +62,10 @@ class Mixture:
     def boiling_enthalpy(self, temperature: Array) -> Array:
         """Of the liquid at this saturation temperature."""
         return np.interp(temperature, self.saturation.table.temperature, self._enthalpies)
+
+    def bubble_diameter(self, temperature: Array) -> Array:
+        """In liquid of this temperature."""
+        return self._bubble_scale * bubbles.diameter(self.saturated.temperature - temperature)
 
     def quality_at(self, void: Array | float) -> Array:
         vapour = void * self.saturated.vapour_density

@@ -13,6 +13,9 @@ from femflow.geometry.domain import Domain
 from femflow.physics.boiling import options
 from femflow.physics.conditions import Conditions
 from femflow.solvers.finite_volume.boiling.mixture import QUALITY, Mixture
+from femflow.solvers.finite_volume.boiling.pair import PairSystem
+from femflow.solvers.finite_volume.boiling.phase_change import PhaseChange
+from femflow.solvers.finite_volume.boiling.slip import Slip
 from femflow.solvers.finite_volume.boiling.vapour import Vapour
 from femflow.solvers.finite_volume.boiling.wall import BoilingWall
 from femflow.solvers.finite_volume.energy import Energy
@@ -48,7 +51,9 @@ class BoilingProblem(Problem):
         area = np.sum([graph.spread(patch, patch.area) for patch in outlets], axis=0)
         head = weight[:, 0] @ graph.points
         at_rest = case.physics.pressure + head - graph.total(head * area) / graph.total(area)
-        self.mixture = Mixture(self.properties, options.saturation(case), at_rest, case.physics.pressure)
+        self.mixture = Mixture(
+            self.properties, options.saturation(case), at_rest, case.physics.pressure, options.bubble_scale(case)
+        )
         self.wall_heat.law = self.law = BoilingWall(
             self.wall_heat.convection,
             self.mixture,
@@ -59,36 +64,54 @@ class BoilingProblem(Problem):
             self.wall_heat.solid is not None,
         )
         opening = np.sum([graph.spread(patch, patch.vector) for patch in outlets], axis=0)
-        self.vapour = Vapour(self.system, self.walls, self.mixture, self.law, weight, opening)
+        slip = Slip(self.walls, self.mixture, weight, self.law.gravity)
+        self.vapour = Vapour(self.system, self.walls, self.mixture, self.law, slip, opening)
         assert isinstance(self.energy, MixtureEnergy)
         self.energy.vapour = self.vapour
         self.energy.sources.append(self.vapour.latent_heat_gain)
         if self.temperature_bounds[1] > -graph.largest(-self.mixture.saturated.temperature):
             self.temperature_bounds = self.temperature_bounds[0], math.inf  # vapour holds more than any liquid
             self.energy.transport.bounds = self.properties.enthalpy_bounds(self.temperature_bounds)
-        # The vapour follows the new enthalpy, or the liquid's temperature would swing between them.
-        self.steps |= {"properties": self.mixture, "liquid": self.mixture, "vapour": self.vapour}
-        self.steps["turbulence"] = self._stirred_eddies
+        phase_change = PhaseChange(self.energy, self.vapour, PairSystem(graph, self.new_system))
+        self._unstirred = np.zeros(graph.size)
+        self.state.carried["unstirred_viscosity"] = self._unstirred
+        self.state.positive.add("unstirred_viscosity")
+        self.steps |= {"properties": self.mixture, "turbulence": self._stirred_eddies, "energy": phase_change}
 
     def _stirred_eddies(self, state: State) -> dict[str, float]:
         """The bubbles' wakes add to the eddy viscosity of every equation but those of k and ε."""
-        if self.graph.largest(self.vapour.stirring):
-            self.eddies.update_viscosity(state)
+        if self._unstirred.any():
+            state.eddy_viscosity = self._unstirred.copy()
         residuals = self.eddies(state)
-        state.eddy_viscosity += state.density * self.vapour.stirring
+        self._unstirred[:] = state.eddy_viscosity
+        self.vapour.slip.update(state)
+        state.eddy_viscosity += state.density * self.vapour.slip.stirring
         return residuals
 
     def solve(self, guess: Mapping[str, Array] | None, save: Callable[[State], None] | None) -> int:
         try:
             return super().solve(guess, save)
         except ConvergenceError as error:
-            void = self.graph.largest(np.nan_to_num(self.mixture.void))
-            if void < DRY_VOID:
-                raise
-            raise ConvergenceError(
-                f"{error}. The void fraction has reached {void:.2f}: the wall is drying out, where the RPI model "
-                "ends. Heat less, or raise the flow or physics.pressure"
-            ) from None
+            if cause := self._beyond_range():
+                raise ConvergenceError(f"no steady flow was found: {cause}") from error
+            raise
+
+    def _beyond_range(self) -> str | None:
+        """Why the last iterate is not one of subcooled boiling, if it is not. Collective."""
+        graph, mixture, causes = self.graph, self.mixture, []
+        outlet = mixture.saturation(self.case.physics.pressure)
+        heat = self.walls.at_nodes(np.nan_to_num(self.wall_heat.flux) * self.walls.area) + self.energy.entering
+        enthalpy = graph.total(heat) / graph.total(self.state.inflow)
+        if (quality := float(enthalpy - mixture.boiling_enthalpy(outlet.temperature)) / outlet.latent_heat) > 0:
+            causes.append(f"the bulk boils, with an equilibrium quality of {quality:.2g} at the outlet")
+        if (void := graph.largest(np.nan_to_num(mixture.void))) > DRY_VOID:
+            causes.append(f"the wall is drying out, with a void fraction of {void:.2f}")
+        if not causes:
+            return None
+        return (
+            f"{', and '.join(causes)}. That is beyond the RPI model of subcooled boiling: heat less, or raise the "
+            "flow or physics.pressure"
+        )
 
     def bulk_temperature(self, enthalpy: Array) -> Array:
         """The mixing cup's, which stops at saturation."""

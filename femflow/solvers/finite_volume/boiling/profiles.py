@@ -10,19 +10,15 @@ from femflow.results.measures import Measures
 from femflow.solvers.finite_volume.boiling.problem import BoilingProblem, mixing_cup
 from femflow.solvers.finite_volume.planes import Planes
 
-#: At a station, a value below this share of its largest along the passage does not drive refinement.
-_SMALL = 0.5
-
 
 def add_profiles(problem: BoilingProblem, measures: Measures, planes: Planes) -> None:
     positions, stations = measures.profile["position"], problem.case.report.stations
     for name, values in _sections(problem, planes).items():
         measures.profile[name] = np.interp(positions, planes.positions, values)
-        scale = np.abs(measures.profile["heat_flux"] if name.endswith("heat_flux") else values).max()
         for number, value in enumerate(np.interp(stations, planes.positions, values).tolist()):
             measures.stations[number][name] = value
-            if abs(value) < _SMALL * scale or (name == "void_fraction" and value < 0.05):
-                measures.singular.add((number, name))
+    # A station may stand on the front at which boiling starts, so none of them chooses the mesh.
+    measures.singular |= {(number, name) for number, values in enumerate(measures.stations) for name in values}
 
 
 def _sections(problem: BoilingProblem, planes: Planes) -> dict[str, Array]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from femflow.arrays import Array
+from femflow.geometry.graph import length
 from femflow.physics.boiling import options
 from femflow.physics.boiling.partition import critical_heat_flux
 from femflow.results.fields import Fields
@@ -20,6 +21,8 @@ from femflow.solvers.finite_volume.totals import as_function
 
 #: The share of Zuber's critical heat flux that earns a warning.
 _NEAR_CRITICAL = 0.8
+#: Past this mean void the vapour is no longer in small bubbles.
+_BUBBLY_VOID = 0.5
 #: A part of the heat flow below this share of the whole does not drive refinement.
 _MINOR = 0.25
 
@@ -54,7 +57,7 @@ def add_boiling(problem: Problem, measures: Measures, planes: Planes | None) -> 
         min(high, max(graph.largest(problem.state.temperature), found["saturation_temperature"])),
     )
     measures.balance["vapour"] = _vapour_imbalance(problem)
-    measures.warnings += [*_dry_out(problem), *_flashing(problem)]
+    measures.warnings += [*_dry_out(problem), *_bulk_boiling(problem, measures), *_flashing(problem)]
     measures.warnings += options.doubts(problem.case, next(iter(problem.inflows.values())))
     if single := measures.fields:
         measures.fields = lambda: _fields(problem, single)
@@ -114,6 +117,18 @@ def _dry_out(problem: BoilingProblem) -> list[str]:
             "subcooling and flow raise that limit, but the RPI model cannot tell when the wall dries out"
         )
     return warnings
+
+
+def _bulk_boiling(problem: BoilingProblem, measures: Measures) -> list[str]:
+    opening, quality = length(problem.vapour.opening), measures.quantities["outlet_quality"]
+    void = problem.graph.total(opening * problem.mixture.void) / problem.graph.total(opening)
+    if quality <= 0 or void <= _BUBBLY_VOID:
+        return []
+    return [
+        f"the bulk boils: at the outlet the equilibrium quality is {quality:.2g} and the mean void fraction "
+        f"{void:.2f}. The flow is no longer bubbly, as the RPI model assumes; heat less, or raise the flow or "
+        "physics.pressure"
+    ]
 
 
 def _flashing(problem: BoilingProblem) -> list[str]:
