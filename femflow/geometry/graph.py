@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from femflow.arrays import Array
+from femflow.arrays import Array, Indices
 from femflow.geometry.dual import Nodes, dual, facet_shares, summed
 from femflow.geometry.overlap import Region
 
@@ -46,8 +46,8 @@ class Graph:
         self.area, self.skew = (np.ascontiguousarray(v[:, kept]) for v in (metrics.area, metrics.skew))
         self.conductance = metrics.conductance[kept]
         self.span = self.difference(self.points)
-        edges = np.arange(len(self.first))
-        places = (np.concatenate([self.first, self.second]), np.tile(edges, 2))
+        edges = np.arange(len(self.first), dtype=np.int32)  # the products wait for memory, and short indices save some
+        places = (np.concatenate([self.first, self.second]).astype(np.int32), np.tile(edges, 2))
         shape = (self.size, len(edges))
         self._net = sparse.csr_array((np.repeat([1.0, -1.0], len(edges)), places), shape)
         self._both = abs(self._net)
@@ -113,7 +113,7 @@ class Graph:
         nodal[..., patch.nodes] = values
         return self.share(nodal)
 
-    def _gradient_matrix(self, places: tuple[Nodes, Nodes]) -> Any:
+    def _gradient_matrix(self, places: tuple[Indices, Indices]) -> Any:
         """Green and Gauss's sum, divided by what it gives for the coordinates themselves."""
         moments = np.array([[self.around(a * d) for d in self.span] for a in self.area]).transpose(2, 0, 1)
         moments[self.owned :] = np.eye(self.dim)
