@@ -1,4 +1,4 @@
-"""Gmsh's tetrahedra in an engine's water jacket. The cylinders stand along x, and z is up."""
+"""An engine's water jacket, and Gmsh's tetrahedra in it. The cylinders stand along x, and z is up."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from femflow.geometry.gmsh_model import extract, gmsh_model
 from femflow.geometry.grading import significant
 
 #: The lengths of the inlet's pipe and of the outlet's duct, in port diameters.
-_INLET, _OUTLET = 1.5, 2.0
+INLET_LENGTH, OUTLET_LENGTH = 1.5, 2.0
 #: The size of the cells in a gasket hole, over that in the passage.
 _IN_HOLES = 0.6
 #: The volume of one of Gmsh's tetrahedra, over the cube of its size.
@@ -32,6 +32,22 @@ def holes(jacket: Jacket) -> list[tuple[float, float]]:
     return found
 
 
+def inlet_height(jacket: Jacket) -> float:
+    """The height of the inlet's axis above the block's floor."""
+    return min(0.75 * jacket.port_diameter, jacket.block_height / 2)
+
+
+def outlet_width(jacket: Jacket) -> float:
+    """The width of the outlet's duct. It has the inlet's area, where that fits."""
+    return min(math.pi * jacket.port_diameter**2 / 4 / jacket.gallery_height, jacket.outer_radius)
+
+
+def in_bores(jacket: Jacket) -> Jacket:
+    """The same shape with a bore of 1."""
+    lengths = {name: significant(value / jacket.bore) for name, value in jacket if isinstance(value, float)}
+    return jacket.model_copy(update=lengths)
+
+
 def cell_size(jacket: Jacket, across: float) -> float:
     """The cell size that puts this many cells across the narrower of the passage and the gallery."""
     return min(jacket.passage_width, jacket.gallery_height) / across
@@ -41,7 +57,7 @@ def cell_count(jacket: Jacket, across: float) -> int:
     """About the size of `jacket_mesh`, without building it."""
     block = math.pi * jacket.spacing * jacket.passage_width * jacket.block_height
     gallery = 2 * jacket.outer_radius * jacket.spacing * jacket.gallery_height
-    volume = jacket.cylinders * (block + gallery) + (_INLET + _OUTLET) * jacket.port_diameter**3
+    volume = jacket.cylinders * (block + gallery) + (INLET_LENGTH + OUTLET_LENGTH) * jacket.port_diameter**3
     return round(volume / (_CELL_VOLUME * cell_size(jacket, across) ** 3))
 
 
@@ -50,8 +66,7 @@ def jacket_mesh(jacket: Jacket, across: float) -> MeshArrays:
 
     The block's floor is at z = 0.
     """
-    lengths = {name: significant(value / jacket.bore) for name, value in jacket if isinstance(value, float)}
-    unit = jacket.model_copy(update=lengths)  # Gmsh's tolerances suit a drawing of size 1
+    unit = in_bores(jacket)  # Gmsh's tolerances suit a drawing of size 1
     size = cell_size(unit, across)
     with gmsh_model() as gmsh, _options(gmsh, {"MeshSizeMax": size, "MeshSizeExtendFromBoundary": 0}):
         try:
@@ -86,14 +101,14 @@ def _draw(occ: Any, jacket: Jacket) -> None:
     def upright(x: float, y: float, z: float, height: float, radius: float) -> tuple[int, int]:
         return 3, occ.addCylinder(x, y, z, 0, 0, height, radius)
 
-    height = min(0.75 * port, deck / 2)
-    pipe = 3, occ.addCylinder(-outer - _INLET * port, 0, height, outer + _INLET * port, 0, 0, port / 2)
+    height = inlet_height(jacket)
+    pipe = 3, occ.addCylinder(-outer - INLET_LENGTH * port, 0, height, outer + INLET_LENGTH * port, 0, 0, port / 2)
     block, _ = occ.fuse([pipe], [upright(x, 0, 0, deck, outer) for x in centres])
     block, _ = occ.cut(block, [upright(x, 0, 0, deck, jacket.liner_radius) for x in centres])
-    width = min(math.pi * port**2 / 4 / gallery, outer)  # the outlet has the inlet's area, where that fits
+    width = outlet_width(jacket)
     parts = [upright(x, 0, floor, gallery, outer) for x in sorted({centres[0], centres[-1]})]
     parts += [(3, occ.addBox(0, -outer, floor, centres[-1], 2 * outer, gallery))] if centres[-1] else []
-    parts += [(3, occ.addBox(centres[-1], -width / 2, floor, outer + _OUTLET * port, width, gallery))]
+    parts += [(3, occ.addBox(centres[-1], -width / 2, floor, outer + OUTLET_LENGTH * port, width, gallery))]
     parts += [upright(x, y, deck, floor - deck, jacket.hole_diameter / 2) for x, y in holes(jacket)]
     fluid, _ = occ.fuse(block, parts)
     occ.fragment(fluid, [(2, occ.addDisk(x, 0, floor, jacket.bore / 2, jacket.bore / 2)) for x in centres])

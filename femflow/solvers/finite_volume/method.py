@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 
 from femflow.arrays import Array
 from femflow.geometry.families.family import MeshFamily
-from femflow.geometry.families.jacket import JacketMeshes
+from femflow.geometry.families.jacket import JacketHexahedra, JacketMeshes
 from femflow.geometry.families.wall_function import HeaterMeshes, TurbulentPassageMeshes, WallFunctionFamily
 from femflow.geometry.graph import dot
 from femflow.physics.conditions import Conditions
@@ -19,6 +20,7 @@ from femflow.progress import log
 from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
 from femflow.solvers.checkpoint import Checkpoint
+from femflow.solvers.finite_volume.mirror import make_whole
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.problem import Problem
 from femflow.solvers.finite_volume.reading import measure
@@ -26,6 +28,11 @@ from femflow.solvers.finite_volume.resuming import SavedState
 from femflow.solvers.method import Method
 
 _NEIGHBOURS = 4
+#: The unknowns that a jacket's usual mesh may have, unless the case sets a limit. Six cylinders need most of them.
+_JACKET_LIMIT = 5_000_000
+#: The imbalance at which a jacket's iteration ends, unless `solver.tolerance` is less. What is left is far less than
+#: the change from mesh to mesh, while small eddies may never settle.
+_JACKET_IMBALANCE = 0.01
 
 
 class FiniteVolumes(Method):
@@ -43,6 +50,13 @@ class FiniteVolumes(Method):
         elif isinstance(family, HeaterMeshes):
             self.orders = Orders(2.0, 1.0, 1.0)
             self._covers = "the mesh but for the height of the wall cells; not the models"
+        elif isinstance(family, JacketHexahedra):
+            self.orders = Orders(1.0, 1.0, 1.0, singular=1.0)
+            self.usual_limit, self.flow_rate_accuracy = _JACKET_LIMIT, min(family.case.tolerance, _JACKET_IMBALANCE) / 5
+            self._covers = (
+                "the changes from the coarser meshes, at first order or less; not the height of the cells on the "
+                "gallery's floor, which is fixed, nor the models"
+            )
         elif isinstance(family, JacketMeshes):
             self.orders = Orders(1.0, 1.0, 1.0, singular=1.0)
             self._covers = "the changes from the coarser meshes, at first order or less; not the models"
@@ -54,7 +68,8 @@ class FiniteVolumes(Method):
             )
 
     def unknowns(self, level: int) -> int:
-        return round((self.family.dim + 4) * self.family.entity_counts(level)[0])
+        copies = 2 if isinstance(self.family, JacketHexahedra) and self.family.symmetric else 1
+        return round((self.family.dim + 4) * self.family.entity_counts(level)[0] / copies)
 
     def problem(self, level: int, conditions: Conditions) -> TurbulentProblem:
         return TurbulentProblem(self.family, level, conditions)
@@ -70,7 +85,10 @@ class TurbulentProblem:
     """A case on one mesh. Other numbers make a new `Problem`, which starts from the last one's state."""
 
     def __init__(self, family: MeshFamily, level: int, conditions: Conditions) -> None:
-        self._family, self._domain = family, family.domain(level)
+        self._family, self._level = family, level
+        self._domain = (
+            family.half(level) if isinstance(family, JacketHexahedra) and family.symmetric else family.domain(level)
+        )
         self._planes = Planes(family, level) if isinstance(family, TurbulentPassageMeshes) else None
         self._guess: dict[str, Array] | None = None
         self._saved: SavedState | None = None
@@ -83,6 +101,8 @@ class TurbulentProblem:
         if conditions.case.physics.boiling:
             from femflow.solvers.finite_volume.boiling.problem import BoilingProblem as kind
         self.conditions, self._problem = conditions, kind(self._domain, conditions, self._planes)
+        if isinstance(self._family, JacketHexahedra):
+            self._problem.tolerance = min(conditions.case.tolerance, _JACKET_IMBALANCE)
 
     def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
         return {name: self._problem.inflow(conditions, name) for name in conditions.inlets}
@@ -106,6 +126,8 @@ class TurbulentProblem:
             self.iterations += problem.solve(self._guess, self._saved.save if self._saved else None)
         measures = measure(problem)
         measures.warnings += self._domain.warnings
+        if isinstance(self._family, JacketHexahedra) and self._domain.copies == 2:
+            make_whole(measures, self._family.shape, partial(self._family.domain, self._level))
         return measures
 
     def destroy(self) -> None:

@@ -88,6 +88,20 @@ def test_one_cylinder_on_two_ranks_with_its_errors(femflow, data, jacket, tmp_pa
         assert result["quantities"][name]["error"] > abs(fine[name] - coarse[name]) > 0
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("coarse", "fine"), [(3, 4), (4, 6)])
+def test_a_finer_mesh_falls_within_the_jackets_error_bars(data, tmp_path, coarse, fine):
+    """The finer meshes have 2.4 and 3.4 times the cells. With the checkpoint no mesh is solved twice."""
+    solver = {"solver.checkpoint": tmp_path / "state.npz", "solver.max_unknowns": 5_000_000}
+    case = ff.load(data / "jacket.toml", {"geometry.cylinders": 1, "inlet.mass_flow": 0.8}).updated(solver)
+    usual, finer = (ff.solve(case.updated({"solver.resolution": level})) for level in (coarse, fine))
+    holes = [f"hole_{number}_mass_flow" for number in range(1, 5)]
+    for name in ("pressure_drop", "max_wall_temperature", "heat_transfer_coefficient", "vapour_volume", *holes):
+        assert finer.quantities[name].value == pytest.approx(
+            usual.quantities[name].value, abs=usual.quantities[name].error
+        )
+
+
 def test_the_void_is_mapped_on_the_walls(jacket):
     drawn = jacket.plot("wall_void_fraction", window=False).findobj(Axes)
     (bar,) = (axis for axis in drawn if axis.get_ylabel() == "wall void fraction")
