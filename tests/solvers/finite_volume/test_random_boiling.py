@@ -5,7 +5,6 @@ from random_boiling import random_tube
 
 import femflow as ff
 
-SEED = 7
 THREE_BAR = {
     "geometry": {"kind": "tube", "diameter": 0.012, "length": 0.8},
     "fluid": {"base": "water"},
@@ -45,6 +44,16 @@ def test_a_hard_tube_converges(seed, number):
 
 @pytest.mark.slow
 def test_fifty_random_tubes_converge(record):
-    failed = [number for number in range(50) if not converges(random_tube(SEED, number))]
+    failed = [number for number in range(50) if not converges(random_tube(1, number))]
     record("Random subcooled boiling tubes that converge unaided", f"{50 - len(failed)}")
     assert not failed
+
+
+@pytest.mark.slow
+def test_fifty_further_tubes_converge_but_for_one_that_the_model_dries_out(record):
+    """The method was not developed on these. Number 27 has 1.9 MW/m² at 2.5 bar, which is above Zuber's flux."""
+    failed = [number for number in range(50) if not converges(random_tube(7, number))]
+    record("Further boiling tubes, on which the method was not developed", f"{50 - len(failed)}")
+    assert failed == [27]
+    with pytest.raises(ff.ConvergenceError, match="the wall is drying out"):
+        ff.solve(random_tube(7, 27))
