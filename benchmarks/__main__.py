@@ -9,7 +9,7 @@ import io
 import sys
 from pathlib import Path
 
-NAMES = ("tube", "coil", "cube", "heat_sink", "shedding", "sweeps", "scaling", "turbulent")
+NAMES = ("tube", "coil", "cube", "heat_sink", "shedding", "sweeps", "scaling", "turbulent", "sst")
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

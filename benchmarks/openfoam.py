@@ -18,7 +18,7 @@ type Entries = Mapping[str, Any]
 
 _DIMENSIONS = {"U": "0 1 -1 0 0 0 0", "p": "0 2 -2 0 0 0 0", "T": "0 0 0 1 0 0 0"}
 _DIMENSIONS |= dict.fromkeys(("p_rgh", "k"), _DIMENSIONS["p"]) | dict.fromkeys(("alphat", "nut"), "0 2 -1 0 0 0 0")
-_DIMENSIONS |= {"epsilon": "0 2 -3 0 0 0 0"}
+_DIMENSIONS |= {"epsilon": "0 2 -3 0 0 0 0", "omega": "0 0 -1 0 0 0 0"}
 #: Of a pressure that is not divided by the density.
 PASCALS = "1 -1 -2 0 0 0 0"
 ZERO_GRADIENT = {"type": "zeroGradient"}

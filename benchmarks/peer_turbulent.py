@@ -21,7 +21,7 @@ _LOG_LAW = {"kappa": 0.41, "E": math.exp(0.41 * 5.2), "Cmu": 0.0845}
 
 @dataclass(frozen=True)
 class Settings:
-    """A mesh of evenly spaced cells, and the iterations on it."""
+    """A mesh, and the iterations on it."""
 
     along: int
     #: Cells along the radius of a wedge, or across the ring around a square core.
@@ -29,6 +29,9 @@ class Settings:
     #: Cells along a side of that core. A wedge has none.
     core: int
     iterations: int
+    #: Of a wedge: its largest cell's height over that of the one on the wall. With more than 1, the model is k-ω SST.
+    stretching: float = 1.0
+    relaxation: float = 0.9
 
     @property
     def cells(self) -> int:
@@ -57,7 +60,7 @@ def _wedge(settings: Settings) -> Entries:
     counts = (settings.radial, 1, settings.along)
     return {
         "vertices": [(x, *corner) for x in (0, LENGTH) for corner in [(0, 0), (0.5, -z), (0.5, z)]],
-        "blocks": ["hex", (0, 1, 2, 0, 3, 4, 5, 3), counts, "simpleGrading", (1, 1, 1)],
+        "blocks": ["hex", (0, 1, 2, 0, 3, 4, 5, 3), counts, "simpleGrading", (1 / settings.stretching, 1, 1)],
         "boundary": _boundary(patches),
     }
 
@@ -93,36 +96,38 @@ def _o_grid(settings: Settings) -> Entries:
     }
 
 
-def _write_physics(foam: Foam, sides: Entries) -> None:
+def _write_physics(foam: Foam, sides: Entries, sst: bool) -> None:
     """With femflow's inlet turbulence and its law of the wall."""
     k, epsilon = EnteringFlow(1, 1, 1 / REYNOLDS, 1).eddies(_LOG_LAW["Cmu"])
     patches = {"inlet": fixed((1, 0, 0)), "outlet": ZERO_GRADIENT, "wall": {"type": "noSlip"}}
     foam.field(0, "U", (1, 0, 0), {**patches, **sides})
     foam.field(0, "p", 0, {"inlet": ZERO_GRADIENT, "outlet": fixed(0), "wall": ZERO_GRADIENT, **sides})
-    for name, value, law in (("k", k, "kqR"), ("epsilon", epsilon, "epsilon"), ("nut", 0, "nutk")):
+    second = ("omega", epsilon / (0.09 * k), "omega") if sst else ("epsilon", epsilon, "epsilon")
+    for name, value, law in (("k", k, "kqR"), second, ("nut", 0, "nutLowRe" if sst else "nutk")):
         ends = {"inlet": fixed(value), "outlet": ZERO_GRADIENT}
         if name == "nut":
             ends = {end: {**fixed(0), "type": "calculated"} for end in ends}
-        wall = {**fixed(value), "type": f"{law}WallFunction", **_LOG_LAW}
+        wall = {**fixed(value), "type": f"{law}WallFunction", **({} if sst else _LOG_LAW)}
         foam.field(0, name, value, {**ends, "wall": wall, **sides})
     foam.write("constant/transportProperties", {"transportModel": "Newtonian", "nu": 1 / REYNOLDS})
-    model = {"RASModel": "RNGkEpsilon", "turbulence": "on"}
+    model = {"RASModel": "kOmegaSST" if sst else "RNGkEpsilon", "turbulence": "on"}
     foam.write("constant/turbulenceProperties", {"simulationType": "RAS", "RAS": model})
 
 
 def _write_numerics(foam: Foam, settings: Settings) -> None:
     """SIMPLEC, of second order for the velocity."""
     convection = {"div(phi,U)": "bounded Gauss linearUpwind grad(U)"}
-    convection |= dict.fromkeys(["div(phi,k)", "div(phi,epsilon)"], "bounded Gauss upwind")
-    foam.write("system/fvSchemes", schemes("corrected" if settings.core else "uncorrected", convection))
+    convection |= dict.fromkeys(["div(phi,k)", "div(phi,epsilon)", "div(phi,omega)"], "bounded Gauss upwind")
+    chosen = schemes("corrected" if settings.core else "uncorrected", convection)
+    foam.write("system/fvSchemes", chosen | {"wallDist": {"method": "meshWave"}})
     cycle = {"preconditioner": "GAMG", "smoother": "DIC", "nVcycles": 1, "tolerance": 1e-9, "relTol": 1e-3}
     cycle |= {"nCellsInCoarsestLevel": 100, "directSolveCoarsest": "yes"}
     preconditioner, share = (cycle, 0.2) if settings.cells > 1000 else ("DIC", 0.1)
     solvers = {
         "p": {"solver": "PCG", "preconditioner": preconditioner, "tolerance": 0, "relTol": share},
-        '"(U|k|epsilon)"': {"solver": "PBiCGStab", "preconditioner": "DILU", "tolerance": 1e-10, "relTol": 0.1},
+        '"(U|k|epsilon|omega)"': {"solver": "PBiCGStab", "preconditioner": "DILU", "tolerance": 1e-10, "relTol": 0.1},
     }
-    relaxed = {"equations": {'".*"': 0.9}}
+    relaxed = {"equations": {'".*"': settings.relaxation}}
     foam.write("system/fvSolution", {"solvers": solvers, "SIMPLE": {"consistent": "yes"}, "relaxationFactors": relaxed})
 
 
@@ -131,7 +136,11 @@ def solve(settings: Settings) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         foam = Foam(folder)
         foam.write("system/blockMeshDict", _o_grid(settings) if settings.core else _wedge(settings))
-        _write_physics(foam, {} if settings.core else {side: {"type": "wedge"} for side in ("front", "back")})
+        _write_physics(
+            foam,
+            {} if settings.core else {side: {"type": "wedge"} for side in ("front", "back")},
+            settings.stretching > 1,
+        )
         _write_numerics(foam, settings)
         foam.run("blockMesh")
         foam.cpu = 0.0

@@ -14,6 +14,7 @@ from femflow.case.units import (
     Conductivity,
     Density,
     Distance,
+    Fraction,
     HeatCapacity,
     HeatTransferCoefficient,
     MassFlow,
@@ -74,8 +75,18 @@ class _Inflow(Table):
         description="Whose properties define the Reynolds number: the coolant's at the inlet, the coolant's "
         "at the mean of inlet and outlet temperature, or the base fluid's at the inlet.",
     )
+    turbulence_intensity: Fraction | None = Field(
+        default=None, gt=0, description='Of a uniform inlet, with `"k-omega-sst"`. By default 0.16 Re^(−1/8).'
+    )
+    viscosity_ratio: Positive | None = Field(
+        default=None,
+        description="The same inlet's eddy viscosity over the fluid's own. By default from a mixing length of 0.07 D.",
+    )
 
     def _check_flow(self) -> None:
+        for key in ("turbulence_intensity", "viscosity_ratio"):
+            if getattr(self, key) is not None and (self.profile == "developed" or self.pressure is not None):
+                raise Fault(key, "a developed flow brings its own turbulence; remove this key")
         if not _at_most_one(self, FLOW_KEYS):
             raise Fault("", "the flow rate is missing; add one of reynolds, velocity, mass_flow or volume_flow")
         if isinstance(self.velocity, tuple):

@@ -164,6 +164,10 @@ def _settings(case: CaseTables) -> None:
     geometry, solver = case.geometry, case.solver
     if solver.method in ("march", "developed") and not isinstance(geometry, Passage):
         raise Fault("solver.method", f'a {geometry.kind} is solved whole; write "auto"', solver.method)
+    for key, condition in case.keyed_conditions.values():
+        for name in ("turbulence_intensity", "viscosity_ratio"):
+            if getattr(condition, name) is not None and not case.physics.sst:
+                raise Fault(f"{key}.{name}", 'this belongs to physics.turbulence = "k-omega-sst"; remove it')
     if solver.refine and not isinstance(geometry, Mesh):
         raise Fault("solver.refine", "a built-in geometry is always refined to the tolerance; remove this", True)
 
@@ -173,8 +177,10 @@ def _named_walls(case: CaseTables) -> None:
     if not isinstance(case.geometry, Jacket) and "heater" not in case.geometry.boundary_names:
         return
     subject = "a jacket" if isinstance(case.geometry, Jacket) else "a channel with a heater"
-    if not case.physics.turbulence and not isinstance(case.geometry, Jacket):
-        raise Fault("physics.turbulence", f'{subject} is solved for turbulent flow only; write "rng-k-epsilon"')
+    if not case.physics.k_epsilon and not isinstance(case.geometry, Jacket):
+        raise Fault(
+            "physics.turbulence", f'{subject} is solved for turbulent flow with a k-ε model only; write "rng-k-epsilon"'
+        )
     if case.report.stations:
         raise Fault("report.stations", f"{subject} has no stations; remove them", case.report.stations)
     for key, condition in case.keyed_conditions.values():
@@ -192,8 +198,8 @@ def _boiling(case: CaseTables) -> None:
         if key := next((key for key in BOILING_KEYS if getattr(physics, key) is not None), None):
             raise Fault(f"physics.{key}", 'this belongs to boiling; add boiling = "rpi", or remove it')
         return
-    if not physics.turbulence:
-        raise Fault("physics.boiling", 'this model needs turbulence = "rng-k-epsilon"; add it', physics.boiling)
+    if not physics.k_epsilon:
+        raise Fault("physics.boiling", 'this model needs turbulence = "rng-k-epsilon"; write that', physics.boiling)
     try:
         curve = saturation_of(case.coolant.liquid)
     except InputError as error:

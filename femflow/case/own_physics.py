@@ -24,7 +24,8 @@ type Parameter = float | tuple[float, ...]
 _TAKEN = (
     "velocity pressure temperature position time density viscosity conductivity heat_capacity enthalpy normal "
     "gradient divergence shear_rate mass momentum energy heat volume functions grid u p T G H "
-    "k epsilon eddy_viscosity secondary_velocity heat_flux wall_shear y_plus void_fraction on_wall solid unyielded"
+    "k epsilon eddy_viscosity secondary_velocity heat_flux wall_shear y_plus void_fraction on_wall solid unyielded "
+    "omega ln_omega"
 )
 
 

@@ -17,7 +17,8 @@ from femflow.errors import InputError
 MAX_STATIONS = 1000
 _ACCELERATION, _TESLA = Unit("m/s^2"), Unit("T")
 _Turbulence = Annotated[
-    Literal["rng-k-epsilon", "realizable-k-epsilon"], choice("rng-k-epsilon", "realizable-k-epsilon")
+    Literal["k-omega-sst", "rng-k-epsilon", "realizable-k-epsilon"],
+    choice("k-omega-sst", "rng-k-epsilon", "realizable-k-epsilon"),
 ]
 _LATENT_HEAT = Unit("J/kg", positive=True)
 _CLOSURE = "a constant, or in Python a function."
@@ -107,6 +108,16 @@ class Physics(Table):
     wall_convection: Annotated[Literal["duangthongsuk"], choice("duangthongsuk")] | None = Field(
         default=None, description="Scales a nanofluid's single-phase coefficient to this correlation."
     )
+
+    @property
+    def sst(self) -> bool:
+        """Whether k-ω SST is on, which the finite elements solve."""
+        return self.turbulence == "k-omega-sst"
+
+    @property
+    def k_epsilon(self) -> bool:
+        """Whether a k-ε model is on, which the finite volumes solve."""
+        return self.turbulence is not None and not self.sst
 
 
 class Solver(Table):

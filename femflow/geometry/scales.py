@@ -59,3 +59,8 @@ class Scales:
         steep = np.flatnonzero(large & short)[:_MOST_JUMPS]
         found = [(table.position[i], max(float(widths[i]), 1e-4 * self.length)) for i in steep]
         return [(position, width) for position, width in found if 0 <= position < self.length]
+
+
+def friction_guess(reynolds: float) -> float:
+    """Darcy's factor of turbulent flow in a smooth pipe, after Petukhov. It only sizes meshes and starts a solve."""
+    return (0.79 * math.log(max(reynolds, 1e3)) - 1.64) ** -2

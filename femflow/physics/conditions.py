@@ -70,7 +70,20 @@ class Conditions:
 
     def slips(self, boundary: str) -> bool:
         """Whether the fluid slides along a boundary that it cannot cross."""
-        return self.type_of(boundary) == "symmetry" or self.wall(boundary).slip_length > 0
+        kind = self.type_of(boundary)
+        return kind == "symmetry" or self.wall(boundary).slip_length > 0 or (kind == "wall" and self.wall_law)
+
+    @cached_property
+    def wall_law(self) -> bool:
+        """Whether k-ω SST bridges the layers on the walls, which a mesh then need not resolve.
+
+        The law knows no solid behind a wall, no shear-dependent viscosity, no viscous heating and no scalar that a
+        wall holds.
+        """
+        case = self.case
+        unknown = self.solids or self.shear_dependent or any(scalar.walls for scalar in case.physics.scalars)
+        unknown = unknown or case.physics.viscous_heating
+        return case.physics.sst and not (isinstance(case.geometry, Passage) or unknown)
 
     @property
     def iterated(self) -> list[str]:

@@ -39,6 +39,8 @@ class Kind(Enum):
     DAMPING = "damping"
     #: A factor on the viscosity, and one on the conductivity. Each sees the factors that were added before it.
     VISCOSITY, CONDUCTIVITY = "viscosity", "conductivity"
+    #: The eddies' viscosity. It adds to the fluid's own, and to its conductivity, after all those factors.
+    EDDY_VISCOSITY = "eddy viscosity"
     #: In the mass balance: the share of the volume that the fluid fills.
     POROSITY = "porosity"
     #: No part of an equation: something to report, in a volume or on a boundary.
@@ -71,6 +73,7 @@ def _decorator(kind: Kind) -> Callable[[Callable[..., Expr]], Term]:
 carried, flux, source, inflow = map(_decorator, (Kind.CARRIED, Kind.FLUX, Kind.SOURCE, Kind.INFLOW))
 capacity, diffusivity, damping = map(_decorator, (Kind.CAPACITY, Kind.DIFFUSIVITY, Kind.DAMPING))
 viscosity_factor, conductivity_factor = map(_decorator, (Kind.VISCOSITY, Kind.CONDUCTIVITY))
+eddy_viscosity = _decorator(Kind.EDDY_VISCOSITY)
 porosity, integrand, steering = map(_decorator, (Kind.POROSITY, Kind.INTEGRAND, Kind.STEERING))
 
 
@@ -99,6 +102,8 @@ class Equation:
     in_solids: bool = False
     #: Whether it diffuses so slowly that even a mesh which is fitted to the flow needs it stabilised.
     thin_layers: bool = False
+    #: Whether it is a turbulence model's, which has no balance to report and so needs no conservative form.
+    of_eddies: bool = False
 
     def of_kind(self, kind: Kind) -> Iterator[Term]:
         return (term for term in self.terms if term.kind is kind)
@@ -130,13 +135,18 @@ class Model:
 
     @property
     def scalars(self) -> list[str]:
-        """The unknowns besides u, p and T."""
-        return self.unknowns[3:]
+        """The unknowns besides u, p, T and those of the `turbulence`."""
+        return [equation.unknown for equation in self.equations[3:] if not equation.of_eddies]
+
+    @property
+    def turbulence(self) -> list[str]:
+        """The unknowns of a turbulence model."""
+        return [equation.unknown for equation in self.equations if equation.of_eddies]
 
     @property
     def carried(self) -> list[str]:
         """The unknowns whose equations balance something that the flow carries: T and the scalars."""
-        return self.unknowns[2:]
+        return ["T", *self.scalars]
 
     @property
     def composition(self) -> list[str]:
@@ -199,8 +209,15 @@ class Remembered:
     update: Callable[[State, State, Expr], Expr]
 
 
+@dataclass(frozen=True)
+class Supplied:
+    """An input that the method fills in from its mesh, as a field with this name."""
+
+    symbol: str
+
+
 #: A number, a vector of numbers, or a field.
-type Input = float | tuple[float, ...] | Nodal | Property | Regional | Remembered
+type Input = float | tuple[float, ...] | Nodal | Property | Regional | Remembered | Supplied
 
 
 @dataclass
@@ -221,9 +238,9 @@ class Statement:
     _integrals: list[tuple[str, Term]] = field(default_factory=list)
     _shown: list[tuple[str, Term]] = field(default_factory=list)
 
-    def solve_for(self, unknown: str, equation: str, in_solids: bool = False, thin_layers: bool = False) -> None:
-        """Add an equation. Its terms may be added before or after."""
-        self._equations[equation] = Equation(equation, unknown, in_solids=in_solids, thin_layers=thin_layers)
+    def solve_for(self, unknown: str, equation: str, **traits: bool) -> None:
+        """Add an equation, with any of the flags of `Equation`. Its terms may be added before or after."""
+        self._equations[equation] = Equation(equation, unknown, (), (), **traits)
 
     def add(self, equation: str, term: Term, /, on: str | None = None, **inputs: Input) -> None:
         """Add a term to an equation, with a value for each of its keywords."""
@@ -248,6 +265,7 @@ class Statement:
     def _bound(self, term: Term, on: str | None, prefix: str, inputs: Mapping[str, Input]) -> Term:
         """A field that several terms are given has one symbol."""
         known = {id(value): name for name, value in self.inputs.items() if isinstance(value, Property | Regional)}
+        known |= {id(value): value.symbol for value in inputs.values() if isinstance(value, Supplied)}
         symbols = {keyword: known.get(id(value), f"{prefix} {keyword}") for keyword, value in inputs.items()}
         self.inputs |= {symbols[keyword]: value for keyword, value in inputs.items()}
         return Term(term.kind, term.function, term.ramped, on, tuple(symbols.items()))

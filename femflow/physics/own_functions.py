@@ -33,6 +33,10 @@ class OwnState:
         self.velocity, self.position = self._frame.to_global(state.velocity), self._frame.position
         self.shear_rate = ufl.sqrt(state.squared_shear_rate)
         vars(self).update({name: getattr(state, name) for name in _PLAIN} | dict(state.scalars))
+        if state.eddy_viscosity is not None:
+            self.eddy_viscosity = state.eddy_viscosity
+        if state.own_viscosity is not None:
+            self.viscosity, self.conductivity = state.own_viscosity, state.own_conductivity
 
     def __getattr__(self, name: str) -> Expr:
         if name == "normal" and self._on_boundary:
@@ -81,7 +85,7 @@ def traced(case: Case, own: OwnFunction, components: int, revolved: bool) -> Own
     parameters = parameters_of(case, own)
     shapes = tuple((name, (len(value),) if isinstance(value, tuple) else ()) for name, value in parameters.items())
     scalars = tuple(scalar.name for scalar in case.physics.scalars)
-    state, constants, everything = _symbols(components, revolved, scalars, shapes)
+    state, constants, everything = _symbols(components, revolved, scalars, shapes, case.physics.sst)
     value = _evaluated(own, state, constants)
     parts = list(unique_post_traversal(value))
     reads_along = any(isinstance(part, ufl.classes.CompoundDerivative) or part is state.pressure for part in parts)
@@ -118,7 +122,11 @@ def signatures(case: Case) -> list[str]:
 
 @functools.cache
 def _symbols(
-    components: int, revolved: bool, scalars: tuple[str, ...], shapes: tuple[tuple[str, tuple[int, ...]], ...]
+    components: int,
+    revolved: bool,
+    scalars: tuple[str, ...],
+    shapes: tuple[tuple[str, tuple[int, ...]], ...],
+    eddies: bool,
 ) -> tuple[State, dict[str, Expr], Expr]:
     """A state and parameters that belong to no mesh, and an expression that holds each of their symbols."""
     cell = "triangle" if components == 2 else "tetrahedron"
@@ -127,8 +135,8 @@ def _symbols(
     def symbol(shape: tuple[int, ...] | None = None) -> Expr:
         return ufl.Coefficient(ufl.FunctionSpace(mesh, basix.ufl.element("Lagrange", cell, 2, shape=shape)))
 
-    unseen = ("frame", "scalars", "fineness", "porosity", "properties")
-    names = [entry.name for entry in fields(State) if entry.name not in unseen]
+    unseen = ("frame", "scalars", "fineness", "porosity", "properties", "own_viscosity", "own_conductivity", "held")
+    names = [entry.name for entry in fields(State) if entry.name not in (*unseen, *["eddy_viscosity"] * (not eddies))]
     values = {name: symbol((components,) if name == "velocity" else None) for name in names}
     own = {name: symbol() for name in scalars}
     constants = {name: ufl.Constant(mesh, shape) for name, shape in shapes}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import ufl
 
@@ -46,6 +47,12 @@ class State:
     #: The unknown of the equation that the term belongs to, and what the flow carries in that equation.
     unknown: Expr = None
     carried: Expr = None
+    #: In turbulent flow, `viscosity` and `conductivity` include the eddies' share, and these two are the fluid's own.
+    own_viscosity: Expr = None
+    own_conductivity: Expr = None
+    eddy_viscosity: Expr = None
+    #: The same state with the velocity, k and ω hidden from the Jacobian, whose iteration is Picard's.
+    held: Any = field(default=None, repr=False)
 
     @property
     def temperature(self) -> Expr:

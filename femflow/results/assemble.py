@@ -21,6 +21,7 @@ from femflow.results.further_physics import fraction_warnings
 from femflow.results.gas_limits import gas_warnings
 from femflow.results.measures import Measures
 from femflow.results.record import Quantity, Record, Station
+from femflow.results.sst_limits import sst_warnings
 
 #: A pressure drop less certain than this gets a warning.
 _LOOSE = 0.02
@@ -74,7 +75,12 @@ def _coolant_warnings(conditions: Conditions, measures: Measures) -> Iterator[st
         case = conditions.case.filled_with(conditions.coolants[index], conditions.references[index])
         found = case.coolant.check(*own.temperature_range) if own.temperature_range else []
         key = next((inlet.key for inlet in conditions.inlets.values() if inlet.coolant == index), "")
-        for warning in (*found, *gas_warnings(case, own), *boiling_warnings(case, own.quantities)):
+        for warning in (
+            *found,
+            *gas_warnings(case, own),
+            *boiling_warnings(case, own.quantities),
+            *sst_warnings(case, own.quantities),
+        ):
             yield f"{key}.fluid: {warning}" if index else warning
 
 

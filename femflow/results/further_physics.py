@@ -10,7 +10,7 @@ from femflow.errors import InputError
 from femflow.materials import migration
 from femflow.physics.conditions import Conditions
 from femflow.physics.properties import PARTICLES
-from femflow.physics.terms.entropy import FRICTION, HEAT, PARTS, has_own_entropy
+from femflow.physics.terms.entropy import FRICTION, HEAT, PARTS, omits_entropy
 from femflow.results import transfer
 from femflow.results.measures import Measures
 
@@ -32,7 +32,7 @@ def add_groups(conditions: Conditions, measures: Measures, length: float, shear_
 def add_bejan(conditions: Conditions, measures: Measures) -> None:
     """Conduction's share of the entropy. Where a velocity or a temperature jumps, its part has no finite limit."""
     parts = {name: measures.own[name] for name in PARTS if name in measures.own}
-    if has_own_entropy(conditions) or not parts:
+    if omits_entropy(conditions) or not parts:
         return
     if total := sum(parts.values()):
         measures.own["bejan"] = parts[HEAT] / total

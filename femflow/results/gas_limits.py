@@ -99,7 +99,7 @@ def _temperature_rise(case: Case, measures: Measures) -> Iterator[str]:
             f"The gas ranges from {low:.4g} to {high:.4g} K, over which its density would fall by "
             f"{100 * (1 - low / high):.0f} %, but these are held constant: {', '.join(held)}. {remedy}."
         )
-    if case.physics.turbulence and high > WALL_FUNCTION_RATIO * low:
+    if case.physics.k_epsilon and high > WALL_FUNCTION_RATIO * low:
         yield (
             f"The gas ranges from {low:.4g} to {high:.4g} K. The wall functions take its density as uniform across the "
             f"layer at the wall, so beyond a ratio of {WALL_FUNCTION_RATIO} the wall's temperature is doubtful."

@@ -36,7 +36,7 @@ def cheapest(conditions: Conditions) -> tuple[str, str | None]:
     """The name of the method, and why it was chosen if `solver.method = "auto"` had a choice."""
     case = conditions.case
     if case.physics.turbulence:
-        return "rans", None
+        return "full" if case.physics.sst else "rans", None
     if case.solver.method != "auto" or not isinstance(case.geometry, Passage):
         return "full" if case.solver.method == "auto" else case.solver.method, None
     flow = PassageFlow(conditions)
@@ -76,7 +76,7 @@ def method_named(name: str, conditions: Conditions, comm: MPI.Intracomm) -> Meth
     if name == "full":
         from femflow.solvers.finite_element.method import FiniteElements
 
-        _require_laminar_jacket(conditions)
+        (_require_forced_flow if conditions.case.physics.sst else _require_laminar_jacket)(conditions)
         return FiniteElements(family)
     from femflow.solvers.marching.method import Sections
 
@@ -87,7 +87,7 @@ def exported_family(case: Case) -> MeshFamily:
     """The meshes that `femflow mesh` writes, on this rank alone. A passage in 3D is given in its own coordinates."""
     conditions = read(case, MPI.COMM_SELF)
     laminar_3d = isinstance(case.geometry, Passage) and not _symmetric(PassageFlow(conditions))
-    name = "rans" if case.physics.turbulence else "march" if laminar_3d else "full"
+    name = "rans" if case.physics.k_epsilon else "march" if laminar_3d and not case.physics.sst else "full"
     _support("full" if name == "march" else name, conditions).require_shape(conditions)
     return _family(name, conditions, MPI.COMM_SELF)
 
@@ -95,6 +95,7 @@ def exported_family(case: Case) -> MeshFamily:
 def _support(method: str, conditions: Conditions) -> Support:
     if method in SUPPORT:
         return SUPPORT[method]
+    method = "sst" if conditions.case.physics.sst else method
     if isinstance(conditions.outline, MeshFamily) or "heater" in conditions.walls:
         return SUPPORT[f"{method}, no axis"]
     return SUPPORT[f"{method}, {'symmetric passage' if _symmetric(PassageFlow(conditions)) else 'passage in 3D'}"]
@@ -130,7 +131,7 @@ def _require_forced_flow(conditions: Conditions) -> None:
     case = conditions.case
     if not conditions.inlets:
         raise InputError(
-            f'physics.turbulence = "{case.physics.turbulence}": its wall functions hold for forced flow only; '
+            f'physics.turbulence = "{case.physics.turbulence}": it is solved for forced flow only; '
             "add an inlet, or remove this key"
         )
     if case.solver.method not in ("auto", "full"):

@@ -48,7 +48,7 @@ class Constraints:
             )
             unknowns["p"].fixed[:] = ~nodes_of_cells(unknowns["p"], domain.fluid_cells)
             unknowns["u"].fixed.reshape(len(self.in_solid), -1)[self.in_solid] = True
-            for name in model.scalars:
+            for name in model.unknowns[3:]:
                 unknowns[name].fixed[~self.in_fluid] = True
         #: By unknown. Where they overlap, the later one counts.
         self.of = {

@@ -17,7 +17,7 @@ from femflow.geometry.alignment import facets_by_normal
 from femflow.geometry.domain import Domain
 from femflow.parallel import on_every_rank
 from femflow.physics.conditions import Conditions
-from femflow.physics.model import Input, Kind, Nodal, Nodes, Property, Regional, Remembered, Statement
+from femflow.physics.model import Input, Kind, Nodal, Nodes, Property, Regional, Remembered, Statement, Supplied
 from femflow.physics.properties import PARTICLES, NodalProperties
 from femflow.physics.terms import state_all
 from femflow.physics.values import as_input
@@ -155,7 +155,7 @@ class Discretisation:
                 self.nodal(name)[:] = given.outside
                 cells = np.concatenate([self.domain.regions[region] for region in given.regions])
                 self.nodal(name)[self.symbols[name].function_space.dofmap.list[cells, 0]] = given.inside
-            elif name in self.symbols and not isinstance(given, Property | Remembered):
+            elif name in self.symbols and not isinstance(given, Property | Remembered | Supplied):
                 self.symbols[name].value = given
         for constraints in self.constraints.of.values():
             for constraint in constraints:

@@ -83,7 +83,11 @@ def _with_stability(method: Method, sequence: MeshSequence, solution: Solution) 
     last = sequence.solved[-1].problem
     asked = last.conditions.case.solver.stability
     if all(obstacles := [method.cannot_check(solved.problem) for solved in sequence.solved]):
-        if asked == "auto" and (last.conditions.buoyant or not isinstance(method.family.case.geometry, Passage)):
+        if (
+            asked == "auto"
+            and not last.conditions.case.physics.sst
+            and (last.conditions.buoyant or not isinstance(method.family.case.geometry, Passage))
+        ):
             solution.details["stability"] = f"not checked: {obstacles[-1]}"
         return solution
     if asked == "off":

@@ -10,7 +10,7 @@ from dolfinx import fem, la
 
 from femflow.arrays import Array
 from femflow.geometry.frames import Expr
-from femflow.physics.terms.entropy import HEAT, PARTS, has_own_entropy
+from femflow.physics.terms.entropy import HEAT, PARTS, omits_entropy
 from femflow.solvers.algebra.expressions import CompiledExpression
 from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.weak_forms import Writer
@@ -25,7 +25,7 @@ class ShownFields:
     def __init__(self, problem: Discretisation, frozen: bool = False) -> None:
         self._kernels, self._space, self._model = problem.kernels, problem.T.space, problem.model
         self._values = {s: _copied(v) for s, v in self._kernels.values.items()} if frozen else self._kernels.values
-        self._has_bejan = not has_own_entropy(problem.conditions)
+        self._has_bejan = not omits_entropy(problem.conditions)
 
     def values(self) -> dict[str, Array]:
         """At the temperature's nodes: the mean of what the cells around each give. Collective."""

@@ -158,6 +158,7 @@ class Support:
     features: frozenset[Feature]
     #: For a method that does not take its equations from the terms: the modules of `physics.terms` that it covers.
     covers: tuple[object, ...] | None = None
+    has_meshes: bool = True
 
     def lacks(self, conditions: Conditions) -> tuple[str, str] | None:
         """The first key that asks for more than the method supports, and what it asks for."""
@@ -177,6 +178,8 @@ class Support:
 
     def require_shape(self, conditions: Conditions) -> None:
         """Refuse a geometry that the method has no meshes for."""
+        if not self.has_meshes:
+            raise InputError(f"{self.subject} has no built-in meshes; {self.remedy}")
         for feature in SHAPES:
             if feature not in self.features and (key := feature.key(conditions)):
                 cause = PassageFlow(conditions).asymmetry if "3D" in self.subject else None
@@ -199,6 +202,8 @@ class Support:
 
 
 _ALL = frozenset(FEATURES) - {EVEN_PLATES}
+_SST = 'physics.turbulence = "k-omega-sst"'
+_WITH_SST = _ALL - {SLIP, TIME, STABILITY, MIGRATION, POROUS, MAGNETIC, YIELD_STRESS}
 _DEVELOPING = {VARYING_WALL, TURNING_GRAVITY, FRICTION_AGAINST_WALL}
 _IN_A_SECTION = {SLIP, EVEN_PERIMETER, SHEAR_LAW, POROUS, MAGNETIC, YIELD_STRESS}
 _WHOLE = 'write solver.method = "auto" or "full"'
@@ -223,6 +228,14 @@ SUPPORT = {
         _ALL - {SOLIDS, MIGRATION, *SHAPES},
     ),
     "full, no axis": Support("a geometry that is no built-in passage", "remove this key", _ALL - {EVEN_PERIMETER}),
+    "sst, symmetric passage": Support(_SST, "remove one of the two", _WITH_SST),
+    "sst, passage in 3D": Support(
+        f"{_SST}, in a passage that is solved in 3D,",
+        'draw the passage and use kind = "mesh", or write "rng-k-epsilon"',
+        _WITH_SST,
+        has_meshes=False,
+    ),
+    "sst, no axis": Support(_SST, "remove one of the two", _WITH_SST - {EVEN_PERIMETER}),
     "rans, symmetric passage": Support(
         "physics.turbulence",
         "remove one of the two",

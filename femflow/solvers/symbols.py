@@ -12,7 +12,7 @@ from dolfinx import fem
 
 from femflow.geometry.domain import Domain
 from femflow.geometry.helical import Helical
-from femflow.physics.model import Input, Kind, Model, Nodal, Property, Regional, Remembered
+from femflow.physics.model import Input, Kind, Model, Nodal, Property, Regional, Remembered, Supplied
 from femflow.physics.properties import PROPERTIES, slope_name
 from femflow.solvers.algebra.blocks import Unknown
 from femflow.solvers.weak_forms import STATE_CONSTANTS
@@ -25,6 +25,9 @@ def symbols_of(
     mesh, line, space = domain.mesh, domain.centre_line, unknowns["T"].space
     symbols = {f"unknown {name}": unknown.function for name, unknown in unknowns.items()}
     symbols |= {f"held {name}": unknowns[name].function for name in ("u", *model.composition)}
+    if model.turbulence:
+        symbols |= {f"held {name}": unknowns[name].function for name in model.turbulence}
+        symbols["smooth eddy viscosity"] = fem.Function(fem.functionspace(mesh, ("P", 1)))
     for name in (*PROPERTIES, *model.properties):
         names = [name, *(slope_name(name, unknown) for unknown in model.composition)]
         symbols |= {own: fem.Function(space) for own in names}
@@ -40,6 +43,8 @@ def symbols_of(
             symbols[name] = fem.Function(fem.functionspace(mesh, ("DG", 0)))
         elif isinstance(value, Nodal):
             symbols[name] = fem.Function(unknowns["u"].space if value.components else space)
+        elif isinstance(value, Supplied):
+            symbols[name] = fem.Function(space)
         else:
             constants[name] = value
     return symbols | {name: fem.Constant(mesh, np.array(value, dtype=float)) for name, value in constants.items()}

@@ -19,6 +19,7 @@ from femflow.physics.model import Equation, Kind, Model, Term
 from femflow.physics.own_functions import OwnTerm
 from femflow.physics.properties import ALWAYS_VARYING, PROPERTIES, slope_name
 from femflow.physics.state import State
+from femflow.physics.turbulence.sst_constants import PRANDTL
 from femflow.solvers.algebra.blocks import Unknown
 
 #: The constants that every state has.
@@ -64,7 +65,7 @@ class Writer:
     def __init__(self, recipe: Recipe, symbols: Mapping[str, Expr], frame: Frame) -> None:
         self.recipe, self.model, self.symbols, self.frame = recipe, recipe.model, symbols, frame
         #: The velocity that carries momentum.
-        self.carrier = symbols["held u" if recipe.picard else "unknown u"]
+        self.carrier = symbols["held u" if recipe.picard or self.model.turbulence else "unknown u"]
         self.parts = functools.cache(self._parts)
 
     def unknown(self, name: str) -> Expr:
@@ -84,7 +85,7 @@ class Writer:
             change = self.unknown(unknown) - symbols[f"held {unknown}"]
             local = {name: value + symbols[slope_name(name, unknown)] * change for name, value in local.items()}
         values = {name: local.pop(name) for name in PROPERTIES} | {name: symbols[name] for name in STATE_CONSTANTS}
-        scalars = {name: self.unknown(name) for name in model.scalars}
+        scalars = {name: self.unknown(name) for name in model.unknowns[3:]}
         velocity, pressure, rise = map(self.unknown, "upT")
         state = State(self.frame, velocity, pressure, rise, scalars, **values, properties=local)
         for term in model["p"].of_kind(Kind.POROSITY):
@@ -97,12 +98,27 @@ class Writer:
             state = replace(state, viscosity=state.viscosity * term(replace(state, velocity=shearing), symbols))
         for term in model["T"].of_kind(Kind.CONDUCTIVITY):
             state = replace(state, conductivity=state.conductivity * term(state, symbols))
+        for term in model["u"].of_kind(Kind.EDDY_VISCOSITY):
+            state = self._with_eddies(state, term, smooth=hold_viscosity)
         if equation is None:
             return state
         state = replace(state, unknown=self.unknown(equation.unknown))
+        if equation.of_eddies:
+            state = replace(state, velocity=self.carrier)
         if (carried := self.total(equation.of_kind(Kind.CARRIED), state)) is None:
             return state
         return replace(state, carried=self.recipe.scheme.counted(self, equation, carried))
+
+    def _with_eddies(self, s: State, term: Term, smooth: bool) -> State:
+        """A `smooth` eddy viscosity is a field of its own, which has a gradient and no part in the Jacobian."""
+        s = replace(s, own_viscosity=s.viscosity, own_conductivity=s.conductivity)
+        held = replace(
+            s, velocity=self.carrier, scalars={name: self.symbols[f"held {name}"] for name in self.model.turbulence}
+        )
+        s = replace(s, held=held)
+        eddy = self.symbols["smooth eddy viscosity"] if smooth else term(held, self.symbols)
+        conductivity = s.conductivity + s.heat_capacity * eddy / PRANDTL
+        return replace(s, viscosity=s.viscosity + eddy, conductivity=conductivity, eddy_viscosity=eddy)
 
     def total(self, terms: Iterable[Term], state: State, on: str | None = None) -> Expr | None:
         """The sum of those of these terms that hold `on` a solid or a boundary, or else in the fluid."""
@@ -132,7 +148,11 @@ class Writer:
         """An equation's residual against a test function: one form for each region and each boundary."""
         forms = []
         for solid in (None, *self.model.solids):
-            integrands = [self._convection(state, test)] if solid is None and state.carried is not None else []
+            integrands = (
+                [self._convection(state, test, equation.of_eddies)]
+                if solid is None and state.carried is not None
+                else []
+            )
             if (stored := self.storage(equation, state, solid)) is not None:
                 integrands.append(inner(stored, test))
             if (flux := self.total(equation.of_kind(Kind.FLUX), state, solid)) is not None:
@@ -169,10 +189,10 @@ class Writer:
             return s.inertia * self.frame.apply(self.gradient(s.carried), self.carrier)
         return s.density * dot(s.velocity, self.gradient(s.carried))
 
-    def _convection(self, s: State, test: Expr) -> Expr:
+    def _convection(self, s: State, test: Expr, unbalanced: bool) -> Expr:
         """A scalar's is −ρφ u·∇w. That vanishes for w = 1, so its discrete balance is exact."""
-        if test.ufl_shape:
-            return dot(self.advection(s), test)
+        if test.ufl_shape or unbalanced:
+            return inner(self.advection(s), test)
         return -s.density * s.carried * dot(s.velocity, self.gradient(test))
 
     def _parts(self, unknown: str, linearised: bool) -> list[tuple[ufl.Integral, set[Expr]]]:
@@ -188,6 +208,8 @@ def dependencies(writer: Writer, unknown: str, properties_vary: bool) -> frozens
     """The unknowns that an equation reads, directly or through the properties."""
     read = set().union(*(fields for _, fields in writer.parts(unknown, False)))
     varying = (*PROPERTIES, *writer.model.properties) if properties_vary else ALWAYS_VARYING
+    if writer.model.turbulence:  # these are hidden from the Jacobian, and yet every equation follows them
+        read |= {writer.unknown(name) for name in ("u", *writer.model.turbulence)}
     followed = writer.model.composition * any(writer.symbols[name] in read for name in varying)
     return frozenset(name for name in writer.model.unknowns if writer.unknown(name) in read or name in followed)
 

@@ -12,6 +12,7 @@ _FIELD_UNITS = {
     "wall_superheat": "K",
     "k": "m^2/s^2",
     "epsilon": "m^2/s^3",
+    "omega": "1/s",
     "eddy_viscosity": "Pa s",
     **{f"entropy_generation_{part}": "W/(m^3*K)" for part in ("heat", "friction", "magnetic")},
 }

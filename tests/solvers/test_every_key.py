@@ -35,7 +35,7 @@ QUICK = ["tube full", "tube rans"]
 SLOW = [
     *(f"{shape} {method}" for shape in ("tube", "plates", "coil", "channel") for method in ("developed", "march")),
     *(f"{shape} {method}" for shape in ("plates", "coil", "channel", "jacket") for method in ("full", "rans")),
-    *("annulus full", "cavity full", "mesh full", "heater rans", "mesh rans", "tube boiling"),
+    *("annulus full", "cavity full", "mesh full", "heater rans", "mesh rans", "tube boiling", "tube sst"),
 ]
 
 
@@ -63,7 +63,7 @@ class Setup:
 
 def setup(name, folder):
     shape, method = name.split()
-    turbulent = method in ("rans", "boiling")
+    turbulent = method in ("rans", "boiling", "sst")
     speed, flux = (2.0, 2e4) if turbulent else (0.002, 50.0)
     content = {"geometry": {"kind": shape, **SHAPES[shape]}, "fluid": FLUID, "solver": {"resolution": 1}}
     inlet, heated = {"velocity": speed, "temperature": 300.0}, {"type": "wall", "heat_flux": flux}
@@ -79,7 +79,7 @@ def setup(name, folder):
         content["boundary"] |= dict.fromkeys(("top", "ends", "face"), drawings.WALL) | {"outlet": drawings.OUTLET}
         content["solid"] = {"solid": {"conductivity": 5.0, "heat_source": 10 * flux}}
     if turbulent:
-        content["physics"] = {"turbulence": "rng-k-epsilon"}
+        content["physics"] = {"turbulence": "k-omega-sst" if method == "sst" else "rng-k-epsilon"}
     else:
         content["solver"]["method"] = method
     if method == "boiling":
@@ -199,6 +199,8 @@ def _condition_trials(own):
     return {
         **{f"inlet.{name}": {f"{inlet}.{name}": value} for name, value in flows.items()},
         "inlet.profile": {f"{inlet}.profile": "developed"},
+        "inlet.turbulence_intensity": {f"{inlet}.turbulence_intensity": 0.15},
+        "inlet.viscosity_ratio": {f"{inlet}.viscosity_ratio": 3.0},
         "inlet.reynolds_basis": (alumina, {f"{inlet}.reynolds_basis": "base-fluid"}),
         "wall.heat_flux": {f"{wall}.heat_flux": 1.1 * own.flux},
         "wall.temperature": {f"{wall}.temperature": warm + 2},
@@ -325,7 +327,7 @@ SWEEP_TRIALS = {
 #: Where a key can have no effect, and why. The test makes sure that it has none.
 WITHOUT_EFFECT = {
     "inlet.profile": ("developed", "developed flow has forgotten its inlet"),
-    "boundary.temperature": ("full", "no fluid returns here; test_conditions.py has a flow in which it does"),
+    "boundary.temperature": (("full", "sst"), "no fluid returns here; test_conditions.py has a flow in which it does"),
 }
 
 

@@ -37,7 +37,7 @@ class JacketTetrahedra(JacketMeshes):
 
     def fineness(self, level: int) -> float:
         """The cells across the passage: 2, 2.8, 4, … Laminar flow has quadratic elements, and half as many."""
-        return 2 ** ((level + 1) / 2) / (1 if self.case.physics.turbulence else 2)
+        return 2 ** ((level + 1) / 2) / (1 if self.case.physics.k_epsilon else 2)
 
     def domain(self, level: int) -> Domain:
         domain = distribute(self.comm, lambda: jacket.jacket_mesh(self.shape, self.fineness(level)))

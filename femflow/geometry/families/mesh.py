@@ -109,7 +109,7 @@ class ImportedMeshes(MeshFamily):
         case, first = self.case, self.first_level
         if not case.refines_mesh:
             return first, first
-        return first, first + 1 if case.physics.turbulence and not case.has_own_tolerance else None
+        return first, first + 1 if case.physics.k_epsilon and not case.has_own_tolerance else None
 
     def cause_of(self, level: int) -> str:
         return "this mesh has" if level == self.first_level else "solver.refine needs up to"

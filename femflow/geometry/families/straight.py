@@ -18,7 +18,7 @@ from femflow.geometry.families.axial_steps import waves
 from femflow.geometry.families.family import RectangleFamily, divisions
 from femflow.geometry.frames import Axisymmetric, Frame
 from femflow.geometry.grading import Grading, significant
-from femflow.geometry.scales import Scales
+from femflow.geometry.scales import Scales, friction_guess
 from femflow.geometry.slab import slab
 from femflow.geometry.waves import Waves
 
@@ -27,7 +27,9 @@ _MOST_TABLE_LINES = 40
 #: More stations than this get no grid lines of their own, and are read between the others.
 _MOST_STATION_LINES = 16
 #: How much wider each block is than the one before, as a power of e, along the flow and across it.
-_GROWTH_ALONG, _GROWTH_ACROSS = 1.3, 2.3
+_GROWTH_ALONG, _GROWTH_ACROSS, _GROWTH_TURBULENT = 1.3, 2.3, 1.2
+#: In viscous lengths: the layer on a wall within which the lines of a turbulent flow are evenly spaced.
+_WALL_LAYER = 0.2
 #: The blocks in one wave of a wall, and the even ones across half of a wavy passage, whose eddies fill its furrows.
 _BLOCKS_IN_A_WAVE, _BLOCKS_IN_A_FURROW = 3, 1.5
 
@@ -48,6 +50,8 @@ class StraightMeshes(RectangleFamily):
         self.waves = Waves(*given, shape.half_width) if (given := waves_of(shape)) else None
         thickness = None if isinstance(shape, Annulus) else shape.wall_thickness
         self.along, self._across = _gradings(scales, self.half_width, thickness)
+        if case.physics.sst:
+            self.along, self._across = _turbulent_gradings(scales, self.along, self.half_width)
         if isinstance(shape, Annulus):  # around a thin core, the profiles go with the logarithm of the radius
             self._across = replace(self._across, first=min(self._across.first, shape.inner_diameter / 2))
         if self.waves:
@@ -57,7 +61,9 @@ class StraightMeshes(RectangleFamily):
         self._wall = Grading(thickness, self.half_width / 4, 1.0, _GROWTH_ACROSS, 0.5) if thickness else None
 
     @property
-    def key(self) -> Hashable:
+    def key(self) -> Hashable | None:
+        if self.case.physics.sst:
+            return None
         shape = self.revolved, self.both_walls, self.centre, self.walls, self.waves
         return shape, self.along, self._across, self._wall, self.case.report.stations
 
@@ -129,6 +135,18 @@ def _gradings(scales: Scales, half: float, thickness: float | None) -> tuple[Gra
     foci = [*jumps, (length, upstream)] if 5e-4 < significant(upstream / length) < 1 else jumps
     along = Grading(length, first, 2.5, _GROWTH_ALONG, even, tuple(foci), tuple(marks))
     return along, Grading(half, layer, 2.0, _GROWTH_ACROSS, 3.0 if scales.yields else 0.5)
+
+
+def _turbulent_gradings(scales: Scales, laminar: Grading, half: float) -> tuple[Grading, Grading]:
+    """Across, the lines are geometric down to a small part of a viscous length, as ω goes with 1/y²."""
+    viscous_length = scales.diameter / (scales.reynolds * math.sqrt(friction_guess(scales.reynolds) / 8))
+    first = _power_of_four(
+        significant(_WALL_LAYER * viscous_length / half / max(scales.peclet / scales.reynolds, 1) ** (1 / 3))
+    )
+    along = replace(
+        laminar, first=min([scales.diameter / 2, scales.length / 4, *filter(None, scales.stations)]), power=1.5
+    )
+    return along, Grading(half, first * half, 1.0, _GROWTH_TURBULENT, 1.0)
 
 
 def _power_of_four(number: float) -> float:

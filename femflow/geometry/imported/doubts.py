@@ -86,5 +86,5 @@ def _faceted(mesh: FileMesh, names: Names, case: Case, halved: bool) -> list[str
         f"the {'errors' if halved else 'results'} are for the mesh's own shape, whose flat facets meet at about "
         f"{np.degrees(angle):.2g}°. If they stand for a curved wall, a round section lacks {100 * lack:.2g} % of its "
         f"area and its pressure drop is off by twice that{', which refinement cannot see' if halved else ''}; "
-        f"{'put more cells round the wall' if case.physics.turbulence else remedy}"
+        f"{'put more cells round the wall' if case.physics.k_epsilon else remedy}"
     ]

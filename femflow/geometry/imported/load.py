@@ -79,7 +79,7 @@ def load_domain(case: Case, comm: MPI.Intracomm, refinements: int = 0) -> Import
 
 
 def read_case_mesh(case: Case, geometry: Mesh, refinements: int = 0) -> FileMesh:
-    curved = not case.physics.turbulence
+    curved = not case.physics.k_epsilon
     path, most_cells = Path(geometry.file), case.solver.max_unknowns
     return read_mesh(path, most_cells, refinements, curved, geometry.facet_file, geometry.parameters)
 
@@ -109,7 +109,7 @@ def _arrays(case: Case, geometry: Mesh, refinements: int, notes: _Notes) -> Mesh
     notes.heading = _heading(mesh, names, case)
     notes.follows_script = is_script(path) and (not halvings or mesh.cells.degree == 2)
     # A turbulent case's cells are curved only so that halving them follows the script's geometry.
-    straight = bool(case.physics.turbulence and is_script(path) and halvings)
+    straight = bool(case.physics.k_epsilon and is_script(path) and halvings)
     arrays, notes.enclosures = _refined(mesh, names, halvings, straight)
     return replace(arrays, points=geometry.scale * arrays.points)
 

@@ -119,7 +119,7 @@ def _thin_walls(mesh: FileMesh, case: Case) -> dict[str, Mask]:
                 'write type = "wall", end the mesh there, or add a [solid.NAME] for the region behind it '
                 f"(the regions are: {_listed(mesh.regions)})"
             )
-        if case.physics.turbulence:  # the nearest wall node, which wall functions use, could be on either face
+        if case.physics.k_epsilon:  # the nearest wall node, which wall functions use, could be on either face
             raise InputError(
                 f"{key} has fluid on both sides near {mesh.near(inside.argmax())}, and thin walls are not modelled in "
                 "turbulent flow; draw the wall with its thickness, as a hole in the fluid or as a [solid.NAME]"
@@ -234,7 +234,7 @@ def _enclosures(mesh: FileMesh, case: Case, marks: Rows, facets: dict[str, Rows]
 
     drained = beside("outlet")
     main = joined[drained] if drained.any() else joined[fluid][:1]
-    needs_outlet = beside("inlet") | ~np.isin(joined, main) | bool(case.physics.turbulence and drained.any())
+    needs_outlet = beside("inlet") | ~np.isin(joined, main) | bool(case.physics.k_epsilon and drained.any())
     if (cut_off := fluid & ~drained & needs_outlet).any():
         cell = cut_off.argmax()
         walls = [name for name in thin_walls if (bodies[mesh.neighbours[facets[name], 0]] == bodies[cell]).any()]

@@ -21,7 +21,7 @@ from femflow.physics.conditions import Conditions, resolve
 from femflow.physics.model import Kind, Statement
 
 #: The pieces whose terms the correlations, the first guesses and the maximum principle allow for.
-_BASIC = ("buoyancy", "entropy", "flow", "heat", "rheology", "scalars", "walls")
+_BASIC = ("buoyancy", "entropy", "flow", "heat", "rheology", "scalars", "turbulence", "walls")
 
 
 def state_all(conditions: Conditions, statement: Statement) -> Statement:

@@ -49,16 +49,16 @@ def state(conditions: Conditions, statement: Statement) -> None:
     dissipates(conditions, statement, FRICTION, viscous_heating)
 
 
-def has_own_entropy(conditions: Conditions) -> bool:
-    """Whether a user's integral or scalar has one of these results' names. It keeps it, and they are left out."""
+def omits_entropy(conditions: Conditions) -> bool:
+    """Whether a user's integral or scalar has one of these results' names, which it keeps; or the flow is turbulent."""
     case = conditions.case
     names = [integral.name for integral in case.report.integrals] + [scalar.name for scalar in case.physics.scalars]
-    return not {*PARTS, "bejan"}.isdisjoint(names)
+    return case.physics.sst or not {*PARTS, "bejan"}.isdisjoint(names)
 
 
 def _report(
     conditions: Conditions, statement: Statement, name: str, term: Term, solid: str | None, /, **inputs: Input
 ) -> None:
-    if not has_own_entropy(conditions):
+    if not omits_entropy(conditions):
         statement.report(name, term, on=solid, **inputs)
         statement.show(name, term, on=solid, **inputs)

@@ -77,7 +77,7 @@ def state(conditions: Conditions, statement: Statement) -> None:
         )
         statement.add("energy", solid_heating, on=name, heat_source=heat_source)
     for name in statement.boundaries:
-        if name in conditions.walls:
+        if name in conditions.walls and not conditions.wall_law:  # `turbulence.py` has the other kind of wall
             _state_wall(conditions, statement, name)
         elif name in conditions.inlets or name in conditions.outlets:
             _state_opening(conditions, statement, name)
@@ -85,6 +85,14 @@ def state(conditions: Conditions, statement: Statement) -> None:
 
 def _state_wall(conditions: Conditions, statement: Statement, name: str) -> None:
     """Every wall has the same term, with zeros where it does not apply, so that one compiled form serves all."""
+    heating, held = wall_inputs(conditions, name)
+    statement.add("energy", wall_heating, on=name, **heating)
+    if held is not None:
+        statement.fix("energy", name, held)
+
+
+def wall_inputs(conditions: Conditions, name: str) -> tuple[dict[str, Input], Input | None]:
+    """Those of `wall_heating`, and the rise at which the wall is held, if it is."""
     wall = conditions.walls[name]
 
     def rise(value: Value, key: str) -> Input:
@@ -93,16 +101,9 @@ def _state_wall(conditions: Conditions, statement: Statement, name: str) -> None
         return Nodal(lambda nodes: at_nodes(value, f"{wall.key}.{key}", nodes) - conditions.reference, on=name)
 
     ambient = conditions.reference if wall.ambient is None else wall.ambient
-    statement.add(
-        "energy",
-        wall_heating,
-        on=name,
-        given=Nodal(wall.flux_at, on=name),
-        coefficient=wall.coefficient,
-        ambient=rise(ambient, "ambient_temperature"),
-    )
-    if wall.temperature is not None:
-        statement.fix("energy", name, rise(wall.temperature, "temperature"))
+    heating: dict[str, Input] = {"given": Nodal(wall.flux_at, on=name), "coefficient": wall.coefficient}
+    heating["ambient"] = rise(ambient, "ambient_temperature")
+    return heating, None if wall.temperature is None else rise(wall.temperature, "temperature")
 
 
 def _state_opening(conditions: Conditions, statement: Statement, name: str) -> None:

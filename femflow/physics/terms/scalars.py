@@ -8,6 +8,7 @@ from femflow.physics.conditions import Conditions
 from femflow.physics.model import Statement, carried, diffusivity, flux
 from femflow.physics.state import State
 from femflow.physics.terms.heat import through_opening
+from femflow.physics.turbulence.sst_constants import PRANDTL
 from femflow.physics.values import as_input
 
 
@@ -19,12 +20,12 @@ def itself(s: State) -> Expr:
 @flux
 def diffusion(s: State, coefficient: Expr) -> Expr:
     """Fick's law."""
-    return -s.porosity * s.density * coefficient * s.gradient(s.unknown)
+    return -s.porosity * s.density * given_diffusivity.function(s, coefficient) * s.gradient(s.unknown)
 
 
 @diffusivity
 def given_diffusivity(s: State, coefficient: Expr) -> Expr:
-    return coefficient
+    return coefficient if s.eddy_viscosity is None else coefficient + s.eddy_viscosity / (s.density * PRANDTL)
 
 
 def state(conditions: Conditions, statement: Statement) -> None:

@@ -24,6 +24,8 @@ def navier_slip(s: State, slip_length: Expr, wall_velocity: Expr) -> Expr:
 def normal_stress(s: State) -> Expr:
     """The stress that keeps the fluid from crossing a slanting or curved boundary (Nitsche's method)."""
     stiffness = PENALTY * s.viscosity * s.cells_per_metre + s.density * s.speed
+    if s.eddy_viscosity is not None:  # the pressure is then far above any viscous stress
+        stiffness += PENALTY * s.density * s.speed
     return -(dot(s.traction, s.normal) + stiffness * s.outward_speed) * s.normal
 
 

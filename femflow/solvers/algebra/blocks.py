@@ -96,16 +96,17 @@ class BlockSystem:
         self.comm.Allreduce(MPI.IN_PLACE, sizes, MPI.MAX)
         return np.repeat(1 / sizes, np.diff(self._starts)) / np.sqrt(self.matrix.getSize()[0])
 
-    def linearise(self) -> None:
-        """Assemble the Jacobian at the present state."""
+    def linearise(self, diagonal: Array | None = None) -> None:
+        """Assemble the Jacobian at the present state, and add any `diagonal` to it."""
         self._hooks.before_residual()
         self._hooks.before_jacobian()
         if self._assembled:
             self.matrix.zeroEntries()
         dolfinx.fem.petsc.assemble_matrix(self.matrix, self._jacobian)
         self._hooks.add_to_jacobian(self.matrix)
-        rows = (np.flatnonzero(self._fixed) + self.matrix.getOwnershipRange()[0]).astype(PETSc.IntType)[:, None]
-        self.matrix.setValuesRCV(rows, rows, np.ones(rows.shape), addv=True)
+        added = np.where(self._fixed, 1.0, 0.0 if diagonal is None else diagonal)
+        rows = (np.flatnonzero(added) + self.matrix.getOwnershipRange()[0]).astype(PETSc.IntType)[:, None]
+        self.matrix.setValuesRCV(rows, rows, added[added != 0][:, None], addv=True)
         self.matrix.assemble()
         self.linearised = self._assembled = True
         self._hooks.after_jacobian()

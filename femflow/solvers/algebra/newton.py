@@ -89,7 +89,7 @@ def _reuse(system: System, step: Array, tolerance: float, enough: float = 0.0, n
     while size > tolerance:
         states.append(state)
         steps.append(step)
-        system.state = _mixed(system, states, steps, weights)
+        system.state = mixed(system, states, steps, weights)
         step = system.correction()
         following = _norm(system, weights * step)
         if not following < size:
@@ -101,16 +101,16 @@ def _reuse(system: System, step: Array, tolerance: float, enough: float = 0.0, n
             return False
     if not np.isfinite(size):
         return False
-    system.state = _mixed(system, [*states, state], [*steps, step], weights)
+    system.state = mixed(system, [*states, state], [*steps, step], weights)
     return True
 
 
-def _mixed(system: System, states: list[Array], steps: list[Array], weights: Array) -> Array:
+def mixed(system: System, states: list[Array], steps: list[Array], weights: Array, memory: int = 6) -> Array:
     """Anderson's next state: the combination of the last few whose correction is least."""
     if len(states) == 1:
         return states[0] + steps[0]
-    step_changes = np.diff(steps[-6:], axis=0)
-    changes = np.diff(states[-6:], axis=0) + step_changes
+    step_changes = np.diff(steps[-memory:], axis=0)
+    changes = np.diff(states[-memory:], axis=0) + step_changes
     weighted = np.vstack([step_changes, steps[-1]]) * weights
     products = system.comm.allreduce(weighted @ weighted.T)
     scale = 1 / np.sqrt(np.maximum(products.diagonal()[:-1], 1e-300))

@@ -42,7 +42,11 @@ class DevelopedInlet:
         self._free = ~face.constraints.no_slip
         self._along = sparse.kron(sparse.eye(len(self._free), format="csc")[:, self._free], inward[:, None], "csr")
         self._shares = face.T.assemble(face.form(weak_forms.volume_shares, test="T")).copy()
-        self._jacobian = face.kernels.bind(weak_forms.jacobian, "u", "u", spaces=[face.u.space] * 2)
+        self._jacobian = (
+            None
+            if face.model.turbulence
+            else face.kernels.bind(weak_forms.jacobian, "u", "u", spaces=[face.u.space] * 2)
+        )
         self._gradient, self._mean, self.linearised = 0.0, 0.0, False
         self.steered = face.steers(["u"])
 
@@ -57,13 +61,22 @@ class DevelopedInlet:
         face.impose(["u"])
         face.velocity[:] = np.outer(face.velocity @ self._inward, self._inward)
         face.require_finite_sources()
-        self._mean, start = velocity, self.state
+        self._mean = velocity
+        self._solve()
+        return face.velocity[self._mine]
+
+    @property
+    def turbulence(self) -> list[Array]:
+        """The turbulence model's unknowns in the last profile, at the same nodes."""
+        return [self._face.unknowns[name].values[self._mine] for name in self._face.model.turbulence]
+
+    def _solve(self) -> None:
+        start = self.state
         try:
             self._solve_at(1.0)
         except ConvergenceError:
             self.state = start
             continuation(self, self._solve_at)
-        return face.velocity[self._mine]
 
     def _solve_at(self, strength: float) -> None:
         self._face.set_strength(strength)
@@ -96,6 +109,15 @@ class DevelopedInlet:
         excess = self._shares @ (face.velocity @ self._inward - self._mean) + shares @ step
         change = excess / (shares @ self._response)
         return np.append(step - change * self._response, change)
+
+
+def developed_inlet(problem: Discretisation, name: str, inward: Array, diameter: float) -> DevelopedInlet:
+    """Of laminar flow or of turbulent flow, as the problem's is."""
+    if problem.model.turbulence:
+        from femflow.solvers.finite_element.turbulent_inlet import TurbulentInlet
+
+        return TurbulentInlet(problem, name, inward, diameter)
+    return DevelopedInlet(problem, name, inward, diameter)
 
 
 def _face_domain(problem: Discretisation, name: str) -> Domain:

@@ -1,9 +1,10 @@
-"""A laminar solution's fields, as a result holds them."""
+"""A solution's fields, as a result holds them."""
 
 from __future__ import annotations
 
 from mpi4py import MPI  # noqa: F401
 
+import numpy as np
 from dolfinx import fem
 
 from femflow.arrays import Array
@@ -24,6 +25,9 @@ def fields(problem: FlowProblem) -> Fields:
             own["volume_fraction"] = space, volume_fraction(problem)
         else:
             own[name] = space, problem.unknowns[name].values
+    if problem.eddies:
+        k, ln_omega = (problem.unknowns[name].values for name in problem.model.turbulence)
+        own |= {"k": (space, np.maximum(k, 0)), "omega": (space, np.exp(ln_omega) * problem.constraints.in_fluid)}
     functions = {name: _function(name, *pair) for name, pair in own.items()}
     shown = ShownFields(problem, frozen=True)
 

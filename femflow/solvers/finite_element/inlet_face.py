@@ -9,7 +9,7 @@ from femflow.errors import InputError
 from femflow.geometry.alignment import plane_normal
 from femflow.geometry.imported.cells import keys_of
 from femflow.solvers.discretisation import Discretisation
-from femflow.solvers.finite_element.developed_inlet import DevelopedInlet
+from femflow.solvers.finite_element.developed_inlet import DevelopedInlet, developed_inlet
 from femflow.solvers.finite_element.surfaces import FACET_SHAPES, Surface, nodes_on_sides
 
 #: How far the normals of a flat inlet may differ.
@@ -41,7 +41,7 @@ class InletFace:
         self.walled = bool(self._held.any())
         self.area = float(self._surface.weights.sum())
         self.diameter = 4 * self.area / self._perimeter(points, domain.frame.revolved)
-        self._developed: DevelopedInlet | None = None
+        self.developed: DevelopedInlet | None = None
         if self._held.all():
             raise InputError(f"every node of boundary.{name} lies on a wall; mesh the inlet more finely")
 
@@ -77,6 +77,6 @@ class InletFace:
             )
         if not (inlet.developed and self.flat and self.walled):
             return self._inward[self._mine]
-        if self._developed is None:
-            self._developed = DevelopedInlet(self._problem, self.name, self._inward[0], self.diameter)
-        return self._developed.profile(velocity)
+        if self.developed is None:
+            self.developed = developed_inlet(self._problem, self.name, self._inward[0], self.diameter)
+        return self.developed.profile(velocity)

@@ -23,6 +23,7 @@ from femflow.solvers import weak_forms
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.surfaces import FACET_SHAPES, Surface, nodes_on_sides
 from femflow.solvers.finite_element.totals import into_fluid
+from femflow.solvers.finite_element.turbulent_walls import wall_rise, wall_stress
 
 _STEPS = 100
 #: A section that less than this share of the flow crosses has no bulk values.
@@ -71,8 +72,11 @@ class MeshSections:
         shear = functools.partial(problem.form, _shear, self._axis.direction[: problem.dim], test="T")
         walls = {}
         for name in self._walls:
-            wall, loads = self._surface((name,)), problem.T.assemble(shear(on=name)).copy()
-            temperature = conditions.reference + wall.mean(problem.T.values)
+            wall, loads = (
+                self._surface((name,)),
+                problem.T.assemble(shear(name if conditions.slips(name) else "", on=name)).copy(),
+            )
+            temperature = conditions.reference + wall.mean(wall_rise(problem, name))
             walls[name] = WallValues(wall.areas, temperature, wall.per_area(heat[name]), wall.per_area(loads))
         heated = [name for name in walls if name in problem.domain.interfaces or conditions.wall(name).heats]
         pressure = pressure / np.where(area > 0, area, np.nan) - outlet_pressure
@@ -162,8 +166,13 @@ def _from_vertices(shape: str, nodes: Rows) -> sparse.csr_array:
     )
 
 
-def _shear(writer: weak_forms.Writer, direction: tuple[float, ...]) -> ufl.Form:
-    """Each node's share of the stress on a wall, in that direction along the wall which is nearest to the axis."""
+def _shear(writer: weak_forms.Writer, direction: tuple[float, ...], sliding: str) -> ufl.Form:
+    """Each node's share of the stress on a wall, in that direction along the wall which is nearest to the axis.
+
+    `sliding` is the name of a wall on which the fluid slides, and else empty.
+    """
     s, axis = writer.state(), ufl.as_vector(direction)
     along = axis - ufl.dot(axis, s.normal) * s.normal
-    return writer.along(ufl.dot(s.traction, along) / ufl.sqrt(ufl.dot(along, along) + 1e-12) * writer.test("T"))
+    return writer.along(
+        ufl.dot(wall_stress(writer, s, sliding), along) / ufl.sqrt(ufl.dot(along, along) + 1e-12) * writer.test("T")
+    )

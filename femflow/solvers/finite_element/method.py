@@ -1,4 +1,4 @@
-"""The method `full` for laminar flow: the whole geometry by finite elements."""
+"""The method `full` for laminar flow and for k-ω SST: the whole geometry by finite elements."""
 
 from __future__ import annotations
 
@@ -38,10 +38,13 @@ class FiniteElements(Method):
             # Quadratic elements can converge at the fourth order. Corners, and meshes that only just resolve a
             # boundary layer, bring that down to about the first, and two meshes cannot tell which it is.
             self.orders, self.keeps_last_converged = Orders(3.0, 2.0, 1.0), True
+        if family.case.physics.sst:  # its iteration stops far short of round-off
+            self.flow_rate_accuracy = max(family.case.tolerance / 200, 2e-5)
 
     def unknowns(self, level: int) -> int:
         family = self.family
         fields = family.dim + 1 + len(family.case.physics.scalars) + bool(family.case.physics.migration)
+        fields += 2 * family.case.physics.sst
         if isinstance(family, RectangleFamily):
             return family.cell_count(level) * (9 * fields + 4)
         if isinstance(family, SweptMeshes):
@@ -85,12 +88,14 @@ class FiniteElements(Method):
         return closed and not self.family.case.physics.migration  # those of particles are graded, and dear
 
     def cannot_check(self, problem: FlowProblem) -> str | None:
+        if problem.eddies:
+            return "the flow is turbulent"
         if problem.recipe.unsteady and (problem.numerics.direct or self.family.case.solver.stability == "on"):
             return None
         return 'it needs a factorisation, which is slow on this mesh; solver.stability = "on" asks for it'
 
     def has_tangents(self, problem: FlowProblem) -> bool:
-        return problem.numerics.direct
+        return problem.numerics.direct and not problem.eddies  # their Jacobian is not exact
 
     def details(self, last: FlowProblem, estimated: bool) -> dict[str, Any]:
         if isinstance(self.family, RectangleFamily | SweptMeshes):
@@ -104,6 +109,8 @@ def _cubic_orders(family: RectangleFamily) -> Orders:
     if not isinstance(family, StraightMeshes):
         return Orders(4.0, 3.0, 2.25)
     case, scales = family.case, family.scales
+    if case.physics.sst:  # the upwinding of k and ω, and the wall's offset, are of the first order
+        return Orders(2.0, 1.0, 1.0, lowest=1.0)
     smooth = case.conditions()["inlet"].profile == "developed" and not (scales.wall_profile or case.physics.sources)
     smooth = smooth and not family.waves
     smooth = smooth and not (case.physics.migration or (case.coolant.rheology and case.coolant.rheology.yield_stress))

@@ -14,6 +14,7 @@ from femflow.solvers.weak_forms import Scheme
 if TYPE_CHECKING:
     from femflow.physics.conditions import Conditions
     from femflow.results.measures import Measures
+    from femflow.solvers.finite_element.developed_inlet import DevelopedInlet
 
 
 class Inlet(Protocol):
@@ -26,6 +27,10 @@ class Inlet(Protocol):
     @property
     def diameter(self) -> float:
         """The hydraulic one."""
+
+    @property
+    def developed(self) -> DevelopedInlet | None:
+        """What has solved for the last `profile`, if that took a solve."""
 
     def profile(self, velocity: float) -> Array:
         """The velocity at this rank's nodes of it, in any scale, where the mean is `velocity`. Collective."""
@@ -58,7 +63,7 @@ class Numerics[P](ABC):
 
     def unsteady(self, conditions: Conditions) -> bool:
         """Whether the forms need their derivatives by time: for a run in time, a check of stability or pseudo-time."""
-        return True
+        return not conditions.case.physics.sst
 
     def attach(self, problem: P) -> None:
         """Called once, when the problem has its spaces and its constraints."""

@@ -1,10 +1,10 @@
-"""Steady laminar flow, heat and scalars on any mesh."""
+"""Steady flow, heat and scalars on any mesh."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpi4py import MPI  # noqa: F401
 
@@ -36,7 +36,11 @@ from femflow.solvers.finite_element.pseudo_time import approach_steady_state
 from femflow.solvers.finite_element.rates import typical_rate
 from femflow.solvers.finite_element.resuming import SavedState
 from femflow.solvers.finite_element.start import conducts_top_heavy
+from femflow.solvers.finite_element.turbulent import solve_turbulent
 from femflow.solvers.finite_element.wall_checks import require_usable_walls
+
+if TYPE_CHECKING:
+    from femflow.solvers.eddies import Eddies
 
 #: With more unknowns than this, each step is announced.
 _LONG = 50_000
@@ -56,6 +60,11 @@ class FlowProblem(Discretisation):
         )
         self.numerics, self.bodies = numerics, bodies
         bodies.attach(self)
+        self.eddies: Eddies | None = None
+        if self.model.turbulence:
+            from femflow.solvers import eddies  # with SciPy, slow to import
+
+            self.eddies = eddies.Eddies(self)
         numerics.attach(self)
         self.jacobian = (PointwiseJacobian if numerics.pointwise else Jacobian)(self)
         self.inflows = Inflows(self, {name: numerics.inlet(name) for name in conditions.inlets}, bodies.extent)
@@ -67,6 +76,8 @@ class FlowProblem(Discretisation):
         self.kept_branch = True
         #: False once steps in pseudo-time from the first guess have failed, so that they are not taken again.
         self.may_settle = True
+        #: Whether the first guess is a solution, of a coarser mesh or from a checkpoint.
+        self.started_warm = False
         self.load(conditions)
 
     def accepts(self, conditions: Conditions) -> bool:
@@ -91,7 +102,11 @@ class FlowProblem(Discretisation):
         if any(wall.moves or wall.slip_length for wall in conditions.walls.values()):
             speed = max(speed, require_usable_walls(self))
             self.set(speed=speed, nominal_shear_rate=8 * speed / self.length)
+        if self.eddies:
+            self.eddies.load(speed, self.length)
         self.inflows.admit(inflows)
+        if self.eddies:
+            self._admit_eddies(self.eddies)
         rate = 8 * speed / self.length
         self.u.floor, self.T.floor = speed, 1e-9
         self.p.floor = fluid.density * speed**2 + coolant.apparent_viscosity(reference, rate) * rate
@@ -125,6 +140,9 @@ class FlowProblem(Discretisation):
     def start(self, coarser: FlowProblem | None, checkpoint: Checkpoint | None, level: int) -> None:
         self._saved = SavedState(checkpoint, self, level) if checkpoint else None
         saved = self._saved.read() if self._saved else None
+        self.started_warm = coarser is not None or saved is not None
+        if self.eddies and not self.started_warm:
+            self.eddies.start()
         if saved is None or self.numerics.fitted_to_start:
             self.numerics.first_guess(coarser)
         if saved is not None:
@@ -134,7 +152,21 @@ class FlowProblem(Discretisation):
     def update_properties(self) -> None:
         super().update_properties()
         self.inflows.keep_mass_flux()
+        self._update_fields()
+
+    def _update_fields(self) -> None:
         self.numerics.update()
+        if self.eddies:
+            self.eddies.update()
+
+    def _admit_eddies(self, eddies: Eddies) -> None:
+        for name, face in self.inflows.faces.items():
+            if (developed := face.developed) is not None:
+                eddies.admit(name, developed.turbulence)
+            else:
+                eddies.admit_uniform(
+                    name, self.conditions.inlets[name], self.inflows.current[name].velocity, face.diameter
+                )
 
     @property
     def state(self) -> Array:
@@ -157,10 +189,10 @@ class FlowProblem(Discretisation):
                 else None
             )
             hooks = Hooks(
-                before_residual=self.update_properties if followed else self.numerics.update,
+                before_residual=self.update_properties if followed else self._update_fields,
                 before_jacobian=functools.partial(self.prepare_jacobian, names),
                 add_to_jacobian=functools.partial(self._complete_jacobian, names, mean),
-                after_jacobian=lambda: self.note_step(f"A Newton step for {', '.join(names)}"),
+                after_jacobian=lambda: self._note_jacobian(names),
                 complete_correction=mean.complete if mean else lambda step, _: step,
             )
             blocks, pattern = self.jacobian.blocks(names)
@@ -192,6 +224,12 @@ class FlowProblem(Discretisation):
         idle = not (conditions.driven or conditions.buoyant or "momentum" in conditions.extended or expands)
         return idle and ("u", "p") in self.coupled_groups()
 
+    def _note_jacobian(self, names: tuple[str, ...]) -> None:
+        if not self.eddies:
+            self.note_step(f"A Newton step for {', '.join(names)}")
+        elif "u" in names:
+            self.note_step("A step for the flow and its turbulence")
+
     def note_step(self, progress: str) -> None:
         """Tell of a long solve's progress, and save its state."""
         if self.unknown_count > _LONG and not self.time:
@@ -216,6 +254,8 @@ class FlowProblem(Discretisation):
         """Newton's method from the present state. Where that fails, continuation and steps in pseudo-time."""
         self.impose_all()
         self.require_finite_sources()
+        if self.eddies:
+            return solve_turbulent(self)
         start, reached, self.kept_branch = self.state, self._reached, True
         attempts = {"continuation": lambda: continuation(self, self._solve_at)} if self.numerics.may_start_again else {}
         if self.recipe.unsteady and self.numerics.may_start_again and self.may_settle:

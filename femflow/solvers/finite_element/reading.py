@@ -20,6 +20,7 @@ from femflow.results.streams import StreamValues, Surface, add_streams
 from femflow.solvers import weak_forms
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.totals import add_totals, into_fluid, shared_out
+from femflow.solvers.finite_element.turbulent_walls import coarse_walls, wall_rise
 
 if TYPE_CHECKING:
     from femflow.solvers.finite_element.mesh_sections import MeshSections
@@ -48,7 +49,7 @@ def measure(problem: FlowProblem, uniform_inlet: bool, sections: MeshSections | 
             f"{first} and {second} meet at different temperatures, so the heat flow through that corner grows "
             "without limit as the mesh is refined"
         )
-    measures.warnings += problem.domain.warnings
+    measures.warnings += problem.domain.warnings + (coarse_walls(problem) if problem.eddies else [])
     return measures
 
 
@@ -74,12 +75,12 @@ def _streams(
     conditions, comm, owned = problem.conditions, problem.comm, problem.T.owned
     for name in problem.domain.interfaces:
         measures.boundaries[name]["heat_flow"] = problem.domain.copies * comm.allreduce(heat[name].sum())
-    temperature, found = conditions.reference + problem.T.values, []
+    temperatures, found = {name: conditions.reference + wall_rise(problem, name) for name in shares}, []
     for stream, inside, totals in zip(
         problem.bodies.streams, problem.bodies.nodes, problem.bodies.totals(), strict=True
     ):
         surfaces, own = {}, inside[:owned]
-        for name in shares:
+        for name, temperature in temperatures.items():
             sums = np.array([shares[name] @ own, heat[name] @ own, shares[name] @ (own * temperature[:owned])])
             area, flow, weighted = problem.domain.copies * comm.allreduce(sums)
             nodes = problem.nodes_on[name]

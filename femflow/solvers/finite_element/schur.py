@@ -155,5 +155,6 @@ def _convection(writer: Writer) -> ufl.Form:
     inlets = [fixed.boundary for fixed in writer.model["u"].fixed if fixed.symbol is None]
     form = writer.over(s.strength * s.density * ufl.dot(s.velocity, writer.gradient(p)) * q)
     damping = writer.total(writer.model["u"].of_kind(Kind.DAMPING), s)
-    form += writer.over((writer.symbols["time_rate"] + (0.0 if damping is None else damping)) * s.density * p * q)
+    rate = writer.symbols.get("time_rate", writer.symbols["zero"])
+    form += writer.over((rate + (0.0 if damping is None else damping)) * s.density * p * q)
     return sum((writer.along(-s.strength * s.density * s.outward_speed * p * q, inlet) for inlet in inlets), form)

@@ -1,6 +1,7 @@
 """The schemes for rectangles and for unstructured meshes.
 
-Each added term is zero for the exact solution, and zero for a constant test function, so the balances stay exact.
+Each added term but a turbulence model's is zero for the exact solution. All are zero for a constant test
+function, so the balances stay exact.
 """
 
 from __future__ import annotations
@@ -16,11 +17,14 @@ from ufl import dot, inner
 from femflow.geometry.frames import Expr
 from femflow.physics.model import Equation, Kind, Model
 from femflow.physics.state import State
+from femflow.physics.terms.turbulence import DISTANCE, LN_OFFSET, K
 from femflow.solvers.algebra.blocks import Unknown
 from femflow.solvers.weak_forms import Scheme, Writer
 
 #: The grad-div diffusivity over a typical speed and a length: a long cell's, and the distance between nodes.
 _LONG_CELL_PENALTY, _FITTED_PENALTY, _PENALTY = 3.0, 1.0, 0.3
+#: The squared jump in ln ω that is taken to come from a wall, over that in the logarithm of its distance.
+_EXPLAINED = 50.0
 
 
 def grad_div(writer: Writer, s: State, diffusivity: Expr) -> ufl.Form:
@@ -49,7 +53,9 @@ class LongCells(Scheme):
         return {"cell_length": length} | (_metric(unknowns) if len(unknowns) > 3 else {})
 
     def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterable[ufl.Form]:
-        if equation.unknown == "u":
+        if equation.of_eddies:
+            yield _eddy_upwinding(writer, equation)
+        elif equation.unknown == "u":
             s = writer.state(equation, linearised)
             yield grad_div(writer, s, self.penalty(s) * writer.symbols["cell_length"])
         elif equation.thin_layers:
@@ -82,6 +88,9 @@ class StreamlineUpwinding(Scheme):
         return symbols | {f"level {name}": fem.Function(linear) for name in list(unknowns)[2:]}
 
     def added(self, writer: Writer, equation: Equation, linearised: bool) -> Iterator[ufl.Form]:
+        if equation.of_eddies:
+            yield _eddy_upwinding(writer, equation)
+            return
         if equation.unknown == "u":
             s = writer.state(equation, linearised, hold_viscosity=True)
             yield grad_div(writer, s, grad_div_diffusivity(writer))
@@ -121,6 +130,26 @@ def _upwinding(writer: Writer, equation: Equation, linearised: bool) -> Iterator
             yield from mass_error(writer, linearised, s.carried, test)
     tau = _time_scale(carrier, diffusivity, 0.0 if damping is None else damping, writer.symbols["metric"])
     yield writer.over(tau * inner(_strong_residual(writer, equation, s), along))
+
+
+def _eddy_upwinding(writer: Writer, equation: Equation) -> ufl.Form:
+    """For k and ln ω. Along the flow it is upwinding of the first order, as is usual for these.
+
+    Where ln ω jumps from node to node by more than a wall explains, as at a leading edge, it diffuses across the flow
+    too. Otherwise its wiggles would feed on the squared gradient in its equation.
+    """
+    s, metric = writer.state(equation), writer.symbols["metric"]
+    u, slope, test = s.velocity, s.gradient(s.unknown), s.gradient(writer.test(equation.unknown))
+    tau = _time_scale(u, 0.0, writer.total(equation.of_kind(Kind.DAMPING), s), metric)
+    along = tau * s.density * dot(u, slope) * dot(u, test)
+    if equation.unknown == K:
+        return writer.over(along)
+    spacing, distance = ufl.inv(metric), writer.symbols[DISTANCE.symbol]
+    to_wall = s.gradient(distance) / (ufl.max_value(distance, 0) + ufl.exp(writer.symbols[LN_OFFSET.symbol]))
+    jump = dot(slope, spacing * slope) / (1 + _EXPLAINED * dot(to_wall, spacing * to_wall))
+    share = jump**2 / (2 + (jump + 1) ** 1.5)  # the fourth power of a small jump, and the first of a large one
+    crossing = s.density * ufl.sqrt(dot(u, metric * u) + 1e-60) * spacing * slope
+    return writer.over(along + share / 2 * dot(s.viscosity * slope + crossing, test))
 
 
 def grad_div_diffusivity(writer: Writer) -> Expr:

@@ -109,6 +109,9 @@ def _sideways(problem: FlowProblem) -> Array:
 
 
 def _flow(problem: FlowProblem) -> None:
+    if problem.eddies:  # the first guess at the eddies is too rough to iterate on
+        problem.set_strength(0.0)
+        return _step(problem.system(("u", "p")))
     system = _picard_system(problem)
     try:
         problem.set_strength(0.0)

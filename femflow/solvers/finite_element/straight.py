@@ -42,7 +42,7 @@ class StraightNumerics(RectangleNumerics):
         # With a solid wall, the lines crowd to the outlet only as far as the solid's own, thicker layer needs.
         crowded = any(place == family.along.length for place, _ in family.along.foci)
         self._outlet_resolved = crowded and not any(self._solid_rows)
-        self._developed: Any = None
+        self.developed: Any = None
 
     def scheme(self, conditions: Conditions) -> Scheme:
         return LongCells()
@@ -51,7 +51,7 @@ class StraightNumerics(RectangleNumerics):
         """Forced flow along straight, still walls never turns back."""
         case, stirred = conditions.case, conditions.gravity or conditions.extended or self._family.waves
         moving = any(wall.moves for wall in conditions.walls.values())
-        return bool(case.time or case.solver.stability == "on" or stirred or moving)
+        return not case.physics.sst and bool(case.time or case.solver.stability == "on" or stirred or moving)
 
     def attach(self, problem: FlowProblem) -> None:
         super().attach(problem)
@@ -99,10 +99,10 @@ class StraightNumerics(RectangleNumerics):
         elif has_closed_form(problem.model) and not (self._family.centre or any(w.moves for w in walls.values())):
             shape = self._closed_form(velocity, y)
         else:
-            from femflow.solvers.finite_element.developed_inlet import DevelopedInlet  # with SciPy, slow to import
+            from femflow.solvers.finite_element.developed_inlet import developed_inlet  # with SciPy, slow to import
 
-            self._developed = self._developed or DevelopedInlet(problem, "inlet", np.array([1.0, 0.0]), self.diameter)
-            return self._developed.profile(velocity)
+            self.developed = self.developed or developed_inlet(problem, "inlet", np.array([1.0, 0.0]), self.diameter)
+            return self.developed.profile(velocity)
         return np.outer(shape[self.nodes.rows[problem.nodes_on["inlet"]]], [1.0, 0.0])
 
     def _closed_form(self, velocity: float, y: Array) -> Array:
@@ -112,9 +112,34 @@ class StraightNumerics(RectangleNumerics):
         return developed_profile(distance, law, self._family.revolved and not centre, velocity / half)
 
     def start_cold(self) -> None:
+        if self.problem.eddies:
+            return self._start_turbulent()
         self.problem.state = np.zeros_like(self.problem.state)
         velocity = self.problem.inflows.current["inlet"].velocity
         self.problem.velocity[:, 0] = velocity * self._closed_form(velocity, self.on_lines(self.problem.points)[:, 1])
+
+    def first_guess(self, coarser: FlowProblem | None) -> None:
+        super().first_guess(coarser)
+        conditions = self.problem.conditions
+        disturbed = self._family.waves or conditions.properties_vary or conditions.buoyant or conditions.extended
+        if self.problem.eddies and coarser and self.developed and not disturbed:  # that is the solution
+            self._start_turbulent()
+
+    def _start_turbulent(self) -> None:
+        """The developed flow, all along the passage."""
+        from femflow.solvers.finite_element.developed_inlet import developed_inlet
+
+        problem, nodes = self.problem, self.problem.nodes_on["inlet"]
+        section = self.developed or developed_inlet(problem, "inlet", np.array([1.0, 0.0]), self.diameter)
+        columns = np.zeros((len(problem.T.values), 3))
+        columns[nodes] = np.column_stack(
+            [section.profile(problem.inflows.current["inlet"].velocity)[:, 0], *section.turbulence]
+        )
+        fields = (problem.velocity[:, 0], *(problem.unknowns[name].values for name in problem.model.turbulence))
+        for field, values in zip(fields, self.nodes.gather(columns)[0, self.nodes.rows].T, strict=True):
+            field[:] = values
+        problem.velocity[:, 1] = 0
+        problem.started_warm = self.developed is not None and not self._family.waves
 
     def measures(self) -> Measures:
         problem, count = self.problem, len(self._profile)

@@ -68,6 +68,10 @@ class SweptNumerics(Numerics[FlowProblem]):
         size = len(self._planes), len(self.section.arrays.points)
         self._arrays = {name: PlaneArrays(unknown.space, *size) for name, unknown in problem.unknowns.items()}
 
+    @property
+    def developed(self) -> None:
+        """Its profile comes from a section of its own."""
+
     def inlet(self, name: str) -> SweptNumerics:
         return self
 

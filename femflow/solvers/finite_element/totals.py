@@ -1,4 +1,4 @@
-"""What a laminar solution puts through each boundary, and its balances.
+"""What a solution puts through each boundary, and its balances.
 
 What passes a boundary that fixes a value comes from the residual at the fixed nodes, the reaction. That converges
 faster than a gradient and closes the balance to round-off.
@@ -22,6 +22,7 @@ from femflow.solvers.finite_element.fields import fields
 from femflow.solvers.finite_element.inflows import boundary_totals
 from femflow.solvers.finite_element.particles import add_particles
 from femflow.solvers.finite_element.problem import FlowProblem
+from femflow.solvers.finite_element.turbulent_walls import wall_rise
 
 
 def add_totals(problem: FlowProblem, measures: Measures) -> None:
@@ -104,7 +105,7 @@ def into_fluid(problem: FlowProblem, unknown: str) -> Array:
 
 
 def _temperatures(problem: FlowProblem, name: str) -> dict[str, float]:
-    rise, reference = problem.T.values, problem.conditions.reference
+    rise, reference = wall_rise(problem, name), problem.conditions.reference
     hottest = problem.comm.allreduce(rise[problem.nodes_on[name]].max(initial=-np.inf), MPI.MAX)
     if problem.area(name) == 0:  # the axis
         return {"max_temperature": reference + hottest}

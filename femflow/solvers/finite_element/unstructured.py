@@ -39,6 +39,8 @@ _MOST_DIRECT, _MOST_PREPARATORY = {2: 1_000_000, 3: 25_000}, 12_000
 #: A slender 3D mesh may have more, as its factorisation goes with the square of the unknowns in one layer of cells.
 #: That pays where most cells are this many times as long as they are thin, which slows multigrid down.
 _MOST_SLENDER, _MOST_IN_A_LAYER, _STRETCHED = 200_000, 6_000, 5.0
+#: The same with k-ω SST, whose unknowns are solved for in turns, and whose wall law slows the Krylov solver down.
+_MOST_TURBULENT = 150_000
 #: Up to so many unknowns, a Jacobian on which the Krylov solver fails is factorised.
 _MOST_IN_RESERVE = 150_000
 #: The unknowns of a 3D mesh above which a `PointwiseJacobian` repays the time that it takes to prepare.
@@ -158,6 +160,8 @@ class UnstructuredNumerics(Numerics[FlowProblem]):
 
 def _worth_factorising(problem: FlowProblem, metric: Array, preparatory: bool) -> bool:
     count = problem.unknown_count
+    if problem.model.turbulence and count <= _MOST_TURBULENT:
+        return True
     if count <= (_MOST_PREPARATORY if preparatory else _MOST_DIRECT[problem.dim]):
         return True
     if problem.conditions.case.solver.petsc:  # at this size, they are options of the Krylov solver

@@ -9,7 +9,7 @@ from femflow.case import Plates
 from femflow.geometry.families.axial_steps import AxialSteps
 from femflow.physics.inflow import Inflow
 from femflow.physics.model import Nodes
-from femflow.physics.terms.entropy import HEAT, has_own_entropy
+from femflow.physics.terms.entropy import HEAT, omits_entropy
 from femflow.physics.values import at_nodes
 from femflow.results import transfer
 from femflow.results.measures import Measures
@@ -54,7 +54,7 @@ def measure(series: SectionSeries, steps: AxialSteps, inflow: Inflow) -> Measure
             float(np.abs(own.values).max()),
         )
     add_integrals(measures, flow.conditions, {name: both / flow.share for name, both in series.integrals.items()})
-    if HEAT in measures.own and series.cell_ends is None and not has_own_entropy(flow.conditions):
+    if HEAT in measures.own and series.cell_ends is None and not omits_entropy(flow.conditions):
         measures.own[HEAT] += _entropy_along(series, passage)
     measures.driving_pressures["inlet"] = profile.pressure[0] + series.head
     measure_passage(flow, inflow, passage, measures)

@@ -14,6 +14,7 @@ from femflow.view.saved_case import SavedCase
 from femflow.view.units import typeset
 
 _CLOSURES = {
+    "k-omega-sst": "Menter, Kuntz and Langtry 2003",
     "rng-k-epsilon": "Yakhot, Orszag, Thangam, Gatski and Speziale 1992, with OpenFOAM's constants",
     "realizable-k-epsilon": "Shih, Liou, Shabbir, Yang and Zhu 1995, with OpenFOAM's constants",
     "rpi": "Kurul and Podowski's partition, through Baniamerian and Mehdipour; bubbles in the bulk by Anglart et al., "

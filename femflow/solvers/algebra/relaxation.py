@@ -1,0 +1,121 @@
+"""A fixed-point iteration with a relaxation that fades, for equations that are too nonlinear for Newton's method.
+
+The matrix gains the diagonal of an implicit step in time, and the residual stays the steady one. Each entry has its own
+step in time, which shortens where the changes are large, and its own damping, which grows where they swing. Once the
+changes are small, the last matrix is kept and Anderson's mixing speeds the iteration up.
+"""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from femflow.arrays import Array
+from femflow.errors import ConvergenceError
+from femflow.solvers.algebra.newton import System, mixed
+
+_MOST_MATRICES, _MOST_REUSES, _MEMORY = 150, 30, 12
+#: A relaxation that hardly acts, and one that is low enough for the mixing to take over.
+_FADED, _LOW = 1e-3, 0.1
+#: As shares of the limits: the change that the relaxation aims at, and one that is small enough for the mixing.
+_AIM, _NEAR = 0.7, 0.5
+#: A switch in a model can keep a few entries swinging. Corrections that stay this small for so many matrices are that.
+_CHATTER, _PATIENCE = 5e-5, 4
+#: A correction of this size is not made. The step before is taken back, at most so many times.
+_WILD, _MOST_SETBACKS = 30.0, 8
+
+
+class Relaxed(System, Protocol):
+    #: For each entry: the most that it may change in a step, and the rate of its step in time over its natural one.
+    limits: Array
+    relaxation: Array
+    #: The share of each entry's correction that is made.
+    damping: Array
+
+    def around(self, values: Array) -> Array:
+        """For each entry, about the largest of these values among the entries near it."""
+
+
+def relax(system: Relaxed, first: float, tolerance: float) -> None:
+    """Solve from the present state, with this `first` relaxation, until the correction's size is below `tolerance`."""
+    count, size = len(system.limits), np.inf
+    system.relaxation, system.damping, earlier = (
+        np.full(count, first),
+        np.ones(count),
+        np.zeros(count),
+    )
+    hovering, good, setbacks = 0, system.state, 0
+    for _ in range(_MOST_MATRICES):
+        system.linearise()
+        step = _correction(system)
+        shares, size = step / system.limits, _size(system, step)
+        if not size < _WILD:
+            if (setbacks := setbacks + 1) > _MOST_SETBACKS:
+                break
+            system.state, system.relaxation = good, 10 * np.maximum(system.relaxation, _LOW)
+            continue
+        good = system.state
+        hovering = hovering + 1 if size < _CHATTER else 0
+        if hovering > _PATIENCE:
+            return
+        near, swinging = system.around(np.abs(shares)), system.around(np.sqrt(np.maximum(-shares * earlier, 0)))
+        earlier = shares
+        if _largest(system, shares) < _NEAR and _largest(system, system.relaxation) <= _LOW:
+            if _mix(system, step, tolerance):
+                return
+            earlier = 0 * shares
+        else:
+            system.state = system.state + made(system, step)
+        system.damping = np.clip(system.damping * np.where(swinging > np.maximum(0.6 * near, 0.01), 0.6, 1.2), 0.1, 1.0)
+        factors = np.clip(near / _AIM, np.clip(3 * size, 0.1, 0.3), 4.0)
+        system.relaxation = np.maximum(system.relaxation * factors, np.where(factors > 1, _FADED, 0.01 * _FADED))
+    raise ConvergenceError(f"the turbulent flow did not settle, and still changed by {size:.1e} in a step")
+
+
+def made(system: Relaxed, step: Array, part: slice = slice(None)) -> Array:
+    """What is made of a correction, or of that `part` of one."""
+    return system.damping[part] * np.clip(step, -system.limits[part], system.limits[part])
+
+
+def _correction(system: Relaxed) -> Array:
+    try:
+        return system.correction()
+    except ConvergenceError:
+        return np.full(len(system.limits), np.nan)
+
+
+def _largest(system: Relaxed, values: Array) -> float:
+    return float(np.max(system.comm.allgather(np.abs(values).max(initial=0.0))))
+
+
+def _size(system: Relaxed, step: Array) -> float:
+    """The root mean square of a step, over its limits or, for a field without any, over that field's size."""
+    weighted = _weights(system, step) * step
+    return float(np.sqrt(system.comm.allreduce(weighted @ weighted)))
+
+
+def _weights(system: Relaxed, step: Array) -> Array:
+    own = 1 / system.limits / np.sqrt(system.comm.allreduce(len(step)))
+    return np.where(np.isfinite(system.limits), own, system.weights(step))
+
+
+def _mix(system: Relaxed, step: Array, tolerance: float) -> bool:
+    """Iterate with the matrix at hand while that pays. Says whether the state that it leaves is final."""
+    weights, states, steps, sizes = _weights(system, step), [], [], [_size(system, step)]
+    for _ in range(_MOST_REUSES):
+        states.append(system.state)
+        steps.append(made(system, step))
+        change = mixed(system, states, steps, weights, _MEMORY) - states[-1]
+        system.state = states[-1] + np.clip(change, -system.limits, system.limits)
+        if sizes[-1] <= tolerance:
+            return True
+        step = _correction(system)
+        sizes.append(_size(system, step))
+        if not sizes[-1] < 3 * min(sizes):
+            best = int(np.argmin(sizes[:-1]))
+            system.state = states[best] + 0.5 * steps[best]
+            return False
+        if len(sizes) > 6 and sizes[-1] > 0.4 * sizes[-7]:
+            return False
+    return False
