@@ -20,11 +20,13 @@ from femflow.progress import log
 from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
 from femflow.solvers.checkpoint import Checkpoint
+from femflow.solvers.finite_volume.iteration import Step
 from femflow.solvers.finite_volume.mirror import make_whole
 from femflow.solvers.finite_volume.planes import Planes
 from femflow.solvers.finite_volume.problem import Problem
 from femflow.solvers.finite_volume.reading import measure
 from femflow.solvers.finite_volume.resuming import SavedState
+from femflow.solvers.finite_volume.state import State
 from femflow.solvers.method import Method
 
 _NEIGHBOURS = 4
@@ -33,6 +35,9 @@ _JACKET_LIMIT = 5_000_000
 #: The imbalance at which a jacket's iteration ends, unless `solver.tolerance` is less. What is left is far less than
 #: the change from mesh to mesh, while small eddies may never settle.
 _JACKET_IMBALANCE = 0.01
+#: The energy's imbalance may be this many times as large. Those eddies move far more heat about than the walls give,
+#: and keep it at ten times the others' while the hottest wall has settled to about 0.1 K.
+_JACKET_ENERGY = 5.0
 
 
 class FiniteVolumes(Method):
@@ -103,6 +108,7 @@ class TurbulentProblem:
         self.conditions, self._problem = conditions, kind(self._domain, conditions, self._planes)
         if isinstance(self._family, JacketHexahedra):
             self._problem.tolerance = min(conditions.case.tolerance, _JACKET_IMBALANCE)
+            self._problem.steps = {name: partial(_lenient, step) for name, step in self._problem.steps.items()}
 
     def inflows_at(self, conditions: Conditions) -> dict[str, Inflow]:
         return {name: self._problem.inflow(conditions, name) for name in conditions.inlets}
@@ -126,12 +132,22 @@ class TurbulentProblem:
             self.iterations += problem.solve(self._guess, self._saved.save if self._saved else None)
         measures = measure(problem)
         measures.warnings += self._domain.warnings
+        if isinstance(self._family, JacketHexahedra) and 1 < self._level < self._family.usual_level:
+            measures.warnings.append(
+                "the errors rest on the jacket's first mesh, which resolves no jet, and may be too small, above all "
+                "those of the largest void and of the holes' flows; the fourth mesh's are sounder"
+            )
         if isinstance(self._family, JacketHexahedra) and self._domain.copies == 2:
             make_whole(measures, self._family.shape, partial(self._family.domain, self._level))
         return measures
 
     def destroy(self) -> None:
         self._problem.close()
+
+
+def _lenient(step: Step, state: State) -> dict[str, float]:
+    """A step of a jacket's iteration, with the imbalance of energy counted for less."""
+    return {name: value / (_JACKET_ENERGY if name == "energy" else 1) for name, value in step(state).items()}
 
 
 def _interpolated(coarser: Problem, problem: Problem) -> dict[str, Array]:

@@ -82,6 +82,7 @@ def test_too_fine_a_jacket_is_refused_at_once(data):
 def test_one_cylinder_on_two_ranks_with_its_errors(femflow, data, jacket, tmp_path):
     changes = [f"--set={key}={value}" for key, value in (SMALL | {"solver.resolution": 2}).items()]
     result = json.loads(femflow("run", data / "jacket.toml", *changes, "--json", "--out", tmp_path, ranks=2).stdout)
+    assert any("may be too small" in warning for warning in result["warnings"])
     coarse, fine = (level["quantities"] for level in result["refinement"])
     for name in ("pressure_drop", "boiling_area", "hole_1_mass_flow", "max_wall_temperature"):
         assert coarse[name] == pytest.approx(jacket.quantities[name].value, rel=0.005)
