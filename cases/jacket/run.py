@@ -1,4 +1,7 @@
-"""Boiling in Steiner's channel and in an engine's jacket, with water and with 1 % TiO₂: solve, and update README.md."""
+"""Boiling in Steiner's channel and in an engine's jacket: solve, and update README.md.
+
+With `channel`, `jacket` or `comparison` as arguments, it does only those parts.
+"""
 
 import sys
 from pathlib import Path
@@ -17,6 +20,17 @@ GAINS = {105: (21, 2, 30), 115: (22, 6, 38), 125: (23, 7, 39), 135: (24, 8.5, 41
 WALLS = [105, 110, 115, 118, 121, 125, 130, 135, 145]
 TITANIA = {"fluid": JACKET.to_dict()["fluid"]}
 OPTIONS = {"physics.wall_convection": "duangthongsuk", "physics.latent_heat": "baniamerian"}
+#: The comparisons have one cylinder. The first entry of each list is what the other list's runs use.
+ONE_CYLINDER = JACKET.updated({"geometry.cylinders": 1, "inlet.mass_flow": "0.8 kg/s", "solver.resolution": 2})
+MODELS = [
+    ("RNG k-ε", {"physics.turbulence": "rng-k-epsilon"}),
+    ("Realizable k-ε", {"physics.turbulence": "realizable-k-epsilon"}),
+]
+COOLANTS = [
+    ("water", {"fluid.particles": None}),
+    ("1 % TiO₂", {}),
+    ("50 % glycol", {"fluid.particles": None, "fluid.base": "ethylene-glycol 50 %"}),
+]
 RESULTS = {
     "max_wall_temperature": ("Hottest wall, K", 1),
     "boiling_area": ("Boiling area, cm²", 1e4),
@@ -68,37 +82,66 @@ def draw_channel(slow, water, opted):
             plot(right, opted, name, "o", color=f"C{number}", label=f"{label}, 1 % TiO₂")
 
 
-def tabulate_jacket(water, nanofluid):
-    def shown(quantity, scale):
-        return measured(scale * quantity.value, scale * quantity.error)
+def shown(result, name, scale):
+    """A quantity with its error. A run that does not boil lacks some."""
+    quantity = result.quantities.get(name)
+    return "–" if quantity is None else measured(scale * quantity.value, scale * quantity.error)
 
-    rows = []
-    for name, (label, scale) in RESULTS.items():
-        a, b = (result.quantities[name] for result in (water, nanofluid))
-        change = f"{b.value - a.value:+.2f} K" if a.unit == "K" else difference(b.value, a.value)
-        rows.append((label, shown(a, scale), shown(b, scale), change))
-    table(HERE, "jacket", ["", "water", "1 % TiO₂", "change"], rows)
-    levels = nanofluid.to_dict()["refinement"]
+
+def tabulate_jacket(result):
+    levels = result.to_dict()["refinement"]
     rows = [
-        (label, *(f"{scale * level['quantities'][name]:.5g}" for level in levels))
+        (label, *(f"{scale * level['quantities'][name]:.5g}" for level in levels[:-1]), shown(result, name, scale))
         for name, (label, scale) in RESULTS.items()
     ]
-    table(HERE, "meshes", ["tetrahedra", *(f"{level['cells']:,}" for level in levels)], rows)
-    holes = [shown(flow, 1e3) for name, flow in nanofluid.quantities.items() if name.startswith("hole")]
+    table(HERE, "jacket", ["hexahedra in one half", *(f"{level['cells']:,}" for level in levels)], rows)
+    holes = [shown(result, name, 1e3) for name in result.quantities if name.startswith("hole")]
     table(HERE, "holes", ["hole", *range(1, len(holes) + 1)], [("g/s", *holes)])
 
 
-slow, water = (curve(f"water-{speed}", {"inlet.velocity": speed}, WALLS) for speed in (0.39, 1.17))
-plain, opted = curve("titania", TITANIA, GAINS), curve("titania-options", TITANIA | OPTIONS, GAINS)
-if REPORTING:
-    tabulate_channel(slow, water, plain, opted)
-    draw_channel(slow, water, opted)
+def tabulate_comparison(name, results):
+    """A column for each run, and for all but the first its change from the first."""
+    (first, base), *others = results.items()
 
-jackets = {"water": JACKET.updated({"fluid.particles": None}), "titania": JACKET}
-for name, case in jackets.items():
-    ff.solve(case).save(HERE / "out" / f"jacket-{name}")
-if REPORTING:
-    results = [ff.load_result(HERE / "out" / f"jacket-{name}") for name in jackets]
-    tabulate_jacket(*results)
-    for field in ("wall_temperature", "wall_void_fraction", "velocity"):
-        picture(HERE / f"{field}.png", results[1].plot(field, window=False), colours=256)
+    def change(result, key):
+        ours, theirs = result.quantities.get(key), base.quantities[key]
+        if ours is None:
+            return "–"
+        return f"{ours.value - theirs.value:+z.1f} K" if ours.unit == "K" else difference(ours.value, theirs.value)
+
+    rows = []
+    for key, (label, scale) in RESULTS.items():
+        cells = [text for _, result in others for text in (shown(result, key, scale), change(result, key))]
+        rows.append((label, shown(base, key, scale), *cells))
+    table(HERE, name, ["", first, *(text for label, _ in others for text in (label, "change"))], rows)
+
+
+def channel():
+    slow, water = (curve(f"water-{speed}", {"inlet.velocity": speed}, WALLS) for speed in (0.39, 1.17))
+    plain, opted = curve("titania", TITANIA, GAINS), curve("titania-options", TITANIA | OPTIONS, GAINS)
+    if REPORTING:
+        tabulate_channel(slow, water, plain, opted)
+        draw_channel(slow, water, opted)
+
+
+def jacket():
+    ff.solve(JACKET.updated({"solver.resolution": 2})).save(HERE / "out" / "jacket")
+    if REPORTING:
+        result = ff.load_result(HERE / "out" / "jacket")
+        tabulate_jacket(result)
+        for field in ("wall_temperature", "wall_void_fraction", "velocity"):
+            picture(HERE / f"{field}.png", result.plot(field, window=False), colours=256)
+
+
+def comparison():
+    usual = MODELS[0][1] | COOLANTS[0][1]
+    base = ff.solve(ONE_CYLINDER.updated(usual))
+    for name, entries, fixed in (("models", MODELS, COOLANTS[0][1]), ("coolants", COOLANTS, MODELS[0][1])):
+        results = {label: ff.solve(ONE_CYLINDER.updated(fixed | changes)) for label, changes in entries[1:]}
+        if REPORTING:
+            tabulate_comparison(name, {entries[0][0]: base} | results)
+
+
+for part in (channel, jacket, comparison):
+    if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+        part()
