@@ -41,7 +41,7 @@ class JacketTetrahedra(JacketMeshes):
 
     def domain(self, level: int) -> Domain:
         domain = distribute(self.comm, lambda: jacket.jacket_mesh(self.shape, self.fineness(level)))
-        return replace(domain, warnings=[_UNGRADED] if _has_finite_volumes(self.case) else [])
+        return replace(domain, warnings=[_UNGRADED] if self.case.physics.k_epsilon else [])
 
     def cell_count(self, level: int) -> int:
         return jacket.cell_count(self.shape, self.fineness(level))
@@ -83,14 +83,10 @@ class JacketHexahedra(JacketMeshes):
         return [self.cell_count(level) * (1 + 0.6 / level)]
 
 
-def _has_finite_volumes(case: Case) -> bool:
-    return (case.physics.turbulence or "").endswith("k-epsilon")
-
-
 def jacket_meshes(case: Case, comm: MPI.Intracomm) -> JacketMeshes:
     """Hexahedra for the finite volumes, where they fit. The finite elements need tetrahedra, which can be coarser."""
     assert isinstance(case.geometry, Jacket)
-    blocks = _has_finite_volumes(case) and jacket_blocks.fits(case.geometry)
+    blocks = case.physics.k_epsilon and jacket_blocks.fits(case.geometry)
     return (JacketHexahedra if blocks else JacketTetrahedra)(case, comm)
 
 
