@@ -117,15 +117,21 @@ class Eddies:
         for unknown, own in zip((K, OMEGA), values, strict=True):
             self._problem.nodal(ENTERING[unknown].symbol)[self._problem.nodes_on[name]] = own
 
+    def bound(self) -> None:
+        """Keep the eddies of a wild iterate from growing to many times the distance from the wall."""
+        k, ln_omega = (self._problem.unknowns[name].values for name in (K, OMEGA))
+        least = np.log(np.sqrt(np.maximum(k, 1e-300)) / self._distance)
+        np.maximum(ln_omega, least, out=ln_omega, where=self._problem.constraints.in_fluid)
+
     def inertia(self, name: str) -> Array:
         """For each of an unknown's own entries: the diagonal of a step as long as the flow takes to pass its width.
 
-        For k and ω it is no longer than the eddies' life.
+        For the velocity, k and ω it is no longer than the eddies' life.
         """
         problem, owned = self._problem, len(self._masses)
         if name == "p":
             return np.zeros(problem.p.owned)
-        rate = self._rate + BETA_STAR * np.exp(problem.unknowns[OMEGA].values[:owned]) * (name in (K, OMEGA))
+        rate = self._rate + BETA_STAR * np.exp(problem.unknowns[OMEGA].values[:owned]) * (name != "T")
         capacity = problem.nodal("density")[:owned] * (problem.nodal("heat_capacity")[:owned] if name == "T" else 1)
         return np.repeat(self._masses * capacity * rate, problem.components if name == "u" else 1)
 

@@ -20,6 +20,8 @@ _MOST_MATRICES, _MOST_REUSES, _MEMORY = 150, 30, 12
 _FADED, _LOW = 1e-3, 0.1
 #: As shares of the limits: the change that the relaxation aims at, and one that is small enough for the mixing.
 _AIM, _NEAR = 0.7, 0.5
+#: While the corrections are above this size, the state is kept within bounds that a solution need not keep.
+_ROUGH = 0.04
 #: A switch in a model can keep a few entries swinging. Corrections that stay this small for so many matrices are that.
 _CHATTER, _PATIENCE = 5e-5, 4
 #: A correction of this size is not made. The step before is taken back, at most so many times.
@@ -32,6 +34,9 @@ class Relaxed(System, Protocol):
     relaxation: Array
     #: The share of each entry's correction that is made.
     damping: Array
+
+    def bound(self) -> None:
+        """Bring a rough state back within what is plausible."""
 
     def around(self, values: Array) -> Array:
         """For each entry, about the largest of these values among the entries near it."""
@@ -67,6 +72,8 @@ def relax(system: Relaxed, first: float, tolerance: float) -> None:
             earlier = 0 * shares
         else:
             system.state = system.state + made(system, step)
+            if size > _ROUGH:
+                system.bound()
         system.damping = np.clip(system.damping * np.where(swinging > np.maximum(0.6 * near, 0.01), 0.6, 1.2), 0.1, 1.0)
         factors = np.clip(near / _AIM, np.clip(3 * size, 0.1, 0.3), 4.0)
         system.relaxation = np.maximum(system.relaxation * factors, np.where(factors > 1, _FADED, 0.01 * _FADED))

@@ -148,7 +148,8 @@ def _eddy_upwinding(writer: Writer, equation: Equation) -> ufl.Form:
     to_wall = s.gradient(distance) / (ufl.max_value(distance, 0) + ufl.exp(writer.symbols[LN_OFFSET.symbol]))
     jump = dot(slope, spacing * slope) / (1 + _EXPLAINED * dot(to_wall, spacing * to_wall))
     share = jump**2 / (2 + (jump + 1) ** 1.5)  # the fourth power of a small jump, and the first of a large one
-    crossing = s.density * ufl.sqrt(dot(u, metric * u) + 1e-60) * spacing * slope
+    drift = 2 * s.gradient(s.held.scalars[K]) / ufl.exp(s.held.scalars[equation.unknown])  # about cross-diffusion's
+    crossing = s.density * ufl.sqrt(dot(u, metric * u) + dot(drift, metric * drift) + 1e-60) * spacing * slope
     return writer.over(along + share / 2 * dot(s.viscosity * slope + crossing, test))
 
 

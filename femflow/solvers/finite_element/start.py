@@ -109,9 +109,8 @@ def _sideways(problem: FlowProblem) -> Array:
 
 
 def _flow(problem: FlowProblem) -> None:
-    if problem.eddies:  # the first guess at the eddies is too rough to iterate on
-        problem.set_strength(0.0)
-        return _step(problem.system(("u", "p")))
+    if problem.eddies:
+        return _turbulent_flow(problem)
     system = _picard_system(problem)
     try:
         problem.set_strength(0.0)
@@ -132,6 +131,17 @@ def _flow(problem: FlowProblem) -> None:
                 break
     finally:
         system.destroy()
+
+
+def _turbulent_flow(problem: FlowProblem) -> None:
+    """With the first guess at k and ω. From creeping flow, they would have to follow a starting vortex."""
+    system = problem.system(("u", "p"))
+    for number in range(_MOST_STEPS):
+        problem.set_strength(min(number, 1.0))
+        before = problem.u.values.copy()
+        _step(system)
+        if _change(problem, before) <= _NEAR:
+            break
 
 
 def _change(problem: FlowProblem, before: Array) -> float:

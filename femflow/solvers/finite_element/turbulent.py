@@ -123,6 +123,9 @@ class Turns:
             if group[0] not in (K, OMEGA) and system.linearised:
                 system.state = system.state + system.correction()
 
+    def bound(self) -> None:
+        self._eddies.bound()
+
     def around(self, values: Array) -> Array:
         problem, parts = self._problem, dict(zip(self._names, np.split(values, self._ends), strict=True))
         by_node = [own.reshape(problem.T.owned, -1) for name, own in parts.items() if name != "p" and len(own)]

@@ -74,6 +74,9 @@ class TurbulentInlet(DevelopedInlet):
         for name, values in zip(self._names[1:], eddies, strict=True):
             self._face.unknowns[name].values[~self._face.unknowns[name].fixed] = values
 
+    def bound(self) -> None:
+        self._eddies.bound()
+
     def around(self, values: Array) -> Array:
         """The face is small, so all its entries are near each other."""
         return np.full(len(values), values.max())
