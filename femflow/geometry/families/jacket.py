@@ -15,6 +15,10 @@ _UNGRADED = (
     "femflow's hexahedra do not fit a jacket of these proportions, so it has tetrahedra. They do not resolve the jets "
     "from the gasket holes: the pressure drop may be too low by more than its error"
 )
+_WITH_SST = (
+    "With k-ω SST the jacket's tetrahedra do not resolve the gasket holes. On the first mesh the pressure drop is over "
+    'twice that of the k-ε models\' finest; for that number, write physics.turbulence = "rng-k-epsilon"'
+)
 
 
 class JacketMeshes(MeshFamily):
@@ -36,12 +40,13 @@ class JacketTetrahedra(JacketMeshes):
     """Gmsh's tetrahedra. Each mesh has nearly three times the cells of the last."""
 
     def fineness(self, level: int) -> float:
-        """The cells across the passage: 2, 2.8, 4, … Laminar flow has quadratic elements, and half as many."""
+        """The cells across the passage: 2, 2.8, 4, … Finite elements are quadratic, and have half as many."""
         return 2 ** ((level + 1) / 2) / (1 if self.case.physics.k_epsilon else 2)
 
     def domain(self, level: int) -> Domain:
         domain = distribute(self.comm, lambda: jacket.jacket_mesh(self.shape, self.fineness(level)))
-        return replace(domain, warnings=[_UNGRADED] if self.case.physics.k_epsilon else [])
+        physics = self.case.physics
+        return replace(domain, warnings=[_UNGRADED] * physics.k_epsilon + [_WITH_SST] * physics.sst)
 
     def cell_count(self, level: int) -> int:
         return jacket.cell_count(self.shape, self.fineness(level))

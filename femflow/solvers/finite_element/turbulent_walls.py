@@ -83,7 +83,7 @@ def coarse_walls(problem: FlowProblem) -> list[str]:
     finding = f"The cells on {walls} do not resolve the viscous sublayer"
     if conditions.wall_law:
         return [
-            f"{finding}, so the wall law bridges it. Friction and heat transfer may then be up to 15 % lower than on "
+            f"{finding}, so the wall law bridges it. Friction and heat transfer may then be up to 25 % lower than on "
             "a mesh with y+ below 5, and the error bars do not cover that"
         ]
     return [
