@@ -39,9 +39,11 @@ class Orders:
     lowest: float = _SLOWEST
     #: The share of a number up to which a slow part of its error, from a corner, can hide behind the fast part.
     hidden: float = 0.0
+    #: The share of a number by which it may scatter from mesh to mesh, at a fineness of 1. It falls at the first order.
+    scatter: float = 0.0
 
     def at_singularity(self) -> Orders:
-        return Orders(min(self.first, 2.0), self.singular, self.singular)
+        return Orders(min(self.first, 2.0), self.singular, self.singular, scatter=self.scatter)
 
 
 def error_of(values: Sequence[Any], fineness: Sequence[float], orders: Orders, size: Any = None) -> Any:
@@ -58,6 +60,9 @@ def error_of(values: Sequence[Any], fineness: Sequence[float], orders: Orders, s
     observed = observed_order(earlier, later, spacing)
     believed = np.where(earlier * later > 0, observed, np.maximum(observed / 2, _SLOWEST_SWING))
     error = np.maximum(richardson(0, orders.first), richardson(1, np.clip(believed, orders.lowest, orders.last)))
+    if orders.scatter:
+        scatter = orders.scatter / fineness[-1] * abs(values[2] if size is None else size)
+        error = np.maximum(error, np.minimum(_CHANCE * error, scatter))
     if orders.hidden:
         slow = np.maximum(richardson(0, _SLOW[0]), richardson(1, _SLOW[1]))
         error = np.maximum(error, np.minimum(slow, orders.hidden * abs(values[2] if size is None else size)))

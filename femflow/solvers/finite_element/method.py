@@ -109,8 +109,8 @@ def _cubic_orders(family: RectangleFamily) -> Orders:
     if not isinstance(family, StraightMeshes):
         return Orders(4.0, 3.0, 2.25)
     case, scales = family.case, family.scales
-    if case.physics.sst:  # the upwinding of k and ω, and the wall's offset, are of the first order
-        return Orders(2.0, 1.0, 1.0, lowest=1.0)
+    if case.physics.sst:  # its upwinding and its wall's offset are of the first order; its switches scatter
+        return Orders(2.0, 1.0, 1.0, lowest=1.0, scatter=0.01)
     smooth = case.conditions()["inlet"].profile == "developed" and not (scales.wall_profile or case.physics.sources)
     smooth = smooth and not family.waves
     smooth = smooth and not (case.physics.migration or (case.coolant.rheology and case.coolant.rheology.yield_stress))

@@ -104,11 +104,11 @@ def test_a_uniform_inflow_develops_into_the_same_flow():
 def test_the_error_bars_cover_a_much_finer_mesh(record):
     held = []
     uniform, hot = (
-        {"inlet.profile": "uniform", "inlet.reynolds": 6e4},
-        {"wall.temperature": 310.0, "inlet.reynolds": 3.5e4},
+        {"inlet.profile": "uniform", "inlet.reynolds": 4e4},
+        {"wall.temperature": 310.0, "inlet.reynolds": 7e5},
     )
     for changes in ({}, uniform, hot):
-        case = tube(4e5, 12.0, changes | {"geometry.length": 0.6, "report.stations": [0.1, 0.5]})
+        case = tube(1.3e5, 1.8, changes | {"geometry.length": 0.6, "report.stations": [0.1, 0.5]})
         usual, fine = ff.solve(case), ff.solve(case.updated({"solver.resolution": 5}))
         for own, other in zip((usual, *usual.stations), (fine, *fine.stations), strict=True):
             held += [

@@ -120,6 +120,7 @@ def test_a_heated_step_beside_vogel_and_eatons_measurements(shared, record):
     at, measured = columns(shared("reference/vogel_eaton_step.csv"), "x_over_H", "value", quantity="St")
     changes = {"geometry.parameters.height": 4, "boundary.floor.heat_flux": 1.0, "boundary.inlet.velocity": 0.93}
     changes |= {"fluid.viscosity": 1 / 28000, "fluid.conductivity": 1000 / 28000 / 0.71}
+    changes |= {"geometry.parameters.cells": 8, "geometry.parameters.first": 0.006}
     x, result, speed = behind_a_step(changes, 48, 20.1)
     stanton = np.array(
         [1 / (1000 * speed * (station.floor_wall_temperature.value - 300)) for station in result.stations]
