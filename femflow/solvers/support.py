@@ -57,7 +57,8 @@ def _even_perimeter(c: Conditions) -> str | None:
 
 
 def _even_plates(c: Conditions) -> str | None:
-    return _even_perimeter(c) if isinstance(c.case.geometry, Plates) and PassageFlow(c).asymmetry else None
+    two = isinstance(c.case.geometry, Annulus) or (isinstance(c.case.geometry, Plates) and PassageFlow(c).asymmetry)
+    return _even_perimeter(c) if two else None
 
 
 def _turning_gravity(c: Conditions) -> str | None:
@@ -104,7 +105,7 @@ SLIP = Feature("slip", lambda c: _first(f"{w.key}.slip_length" for w in c.walls.
 MOVING_WALL = Feature("a moving wall", lambda c: _first(f"{w.key}.velocity" for w in c.walls.values() if w.moves))
 VARYING_WALL = Feature("a table or a formula on the wall", _varying_wall)
 EVEN_PERIMETER = Feature("an isothermal perimeter", _even_perimeter)
-EVEN_PLATES = Feature("one temperature for two plates whose flows differ", _even_plates)
+EVEN_PLATES = Feature("one temperature for two walls whose flows differ", _even_plates)
 INLET_FORMULA = Feature("a formula on an inlet", _inlet_formula)
 BACKFLOW = Feature(
     "a temperature of the fluid that returns",
