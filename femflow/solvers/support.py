@@ -180,7 +180,8 @@ class Support:
     def require_shape(self, conditions: Conditions) -> None:
         """Refuse a geometry that the method has no meshes for."""
         if not self.has_meshes:
-            raise InputError(f"{self.subject} has no built-in meshes; {self.remedy}")
+            asking = PassageFlow(conditions).asymmetry or "geometry.kind"
+            raise InputError(f"{asking}: {self.subject} has no built-in meshes; {self.remedy}")
         for feature in SHAPES:
             if feature not in self.features and (key := feature.key(conditions)):
                 cause = PassageFlow(conditions).asymmetry if "3D" in self.subject else None
