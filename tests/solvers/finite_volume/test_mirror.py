@@ -1,7 +1,10 @@
+from mpi4py import MPI
+
 import numpy as np
 import pytest
 
 import femflow as ff
+from femflow.solvers import choice
 
 SMALL = {"geometry.cylinders": 1, "solver.resolution": 1, "solver.tolerance": 1e-3, "inlet.mass_flow": 0.8}
 
@@ -39,3 +42,15 @@ def test_the_fields_of_half_a_jacket_are_mirrored_onto_the_whole(half):
 def test_a_flux_that_differs_from_side_to_side_is_solved_whole(case):
     result = ff.solve(case.updated({"boundary.head.heat_flux": lambda x, y, z, t: np.where(y < 0, 2e5, 0.0)}))
     assert result.hottest_point_y.value < 0
+
+
+def test_a_first_guess_that_crosses_the_walls_and_the_mirror_leaves_no_trace(case):
+    """As one from the nearest nodes of a coarser mesh does."""
+    conditions = choice.read(case, MPI.COMM_SELF)
+    on_mesh = choice.method_named("rans", conditions, MPI.COMM_SELF).problem(1, conditions)
+    plain = on_mesh.solve().quantities
+    on_mesh._problem.state.velocity += 0.2
+    on_mesh.adapt(conditions)
+    again = on_mesh.solve().quantities
+    for name in ("pressure_drop", "heat_transfer_coefficient", "hole_1_mass_flow"):
+        assert again[name] == pytest.approx(plain[name], rel=3e-3), name

@@ -25,8 +25,6 @@ _NEAR_CRITICAL = 0.8
 _BUBBLY_VOID = 0.5
 #: A part of the heat flow below this share of the whole does not drive refinement.
 _MINOR = 0.25
-#: A low pressure in less than this share of the fluid is that of a few nodes on a sharp edge, where it is not resolved.
-_SPECK = 1e-6
 
 
 def add_boiling(problem: Problem, measures: Measures, planes: Planes | None) -> None:
@@ -134,10 +132,9 @@ def _bulk_boiling(problem: BoilingProblem, measures: Measures) -> list[str]:
 
 
 def _flashing(problem: BoilingProblem) -> list[str]:
-    graph, boils = problem.graph, problem.mixture.saturated.temperature
-    if graph.total(graph.volume * (boils < problem.law.coldest)) <= _SPECK * graph.total(graph.volume):
+    lowest = -problem.graph.largest(-problem.mixture.saturated.temperature)
+    if lowest >= problem.law.coldest:
         return []
-    lowest = -graph.largest(-boils)
     return [
         f"somewhere the pressure is so low that the coolant boils at {lowest:.5g} K, below its inlet temperature: "
         "it would cavitate, which is not modelled; raise physics.pressure"
