@@ -12,8 +12,11 @@ from scipy.spatial import KDTree
 from femflow.arrays import Array, Mask
 from femflow.case import Jacket
 from femflow.geometry.jacket import holes
+from femflow.results.convergence import Orders
 from femflow.results.measures import Measures
 
+#: The first mesh resolves no jet, so it shows no order. Finer ones show more than the first.
+JACKET_ORDERS = Orders(1.0, 1.0, 1.0, singular=1.0, lowest=1.0)
 _TRANSFER = ("pressure_drop", "pumping_power", "friction_factor", "heat_transfer_coefficient", "nusselt", "hole_")
 
 

@@ -77,6 +77,10 @@ def method_named(name: str, conditions: Conditions, comm: MPI.Intracomm) -> Meth
         from femflow.solvers.finite_element.method import FiniteElements
 
         (_require_forced_flow if conditions.case.physics.sst else _require_laminar_jacket)(conditions)
+        if conditions.case.physics.sst and isinstance(conditions.case.geometry, Jacket):
+            from femflow.solvers.finite_element.jacket import JacketElements
+
+            return JacketElements(family)
         return FiniteElements(family)
     from femflow.solvers.marching.method import Sections
 

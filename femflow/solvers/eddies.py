@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from mpi4py import MPI  # noqa: F401
 
@@ -50,9 +51,7 @@ class Eddies:
         self._held = np.flatnonzero(on_wall & (not conditions.wall_law)).astype(np.int32)
         problem.unknowns[OMEGA].fixed[self._held] = True
         self._means, self.neighbourhoods = functools.cache(VertexMeans), Neighbourhoods(problem)
-        self._thinning = 1.0
-        #: While this is set, `update` leaves the means around the vertices as they are.
-        self.holds_means = False
+        self._thinning, self._holds_means = 1.0, False
         if LN_READING.symbol in problem.symbols:
             area = sum(problem.area(name) for name in problem.nodes_on if name in conditions.walls)
             volumes = problem.T.assemble(problem.form(weak_forms.volume_shares, test="T"))
@@ -153,9 +152,19 @@ class Eddies:
         """Follow the unknowns, as far as the equations of these read it: ω on the walls, and the means."""
         problem = self._problem
         problem.unknowns[OMEGA].values[self._held] = np.log(self._sublayer(self._held))
-        for symbol, write in () if self.holds_means else _MEANS.items():
+        for symbol, write in () if self._holds_means else _MEANS.items():
             if any(problem.kernels.written(weak_forms.reads, name, symbol) for name in names):
                 self._means(problem, symbol, write).update()
+
+    @contextlib.contextmanager
+    def holding_means(self, names: Iterable[str]) -> Iterator[None]:
+        """Update once. Within, further updates leave the means around the vertices as they are."""
+        self.update(names)
+        self._holds_means = True
+        try:
+            yield
+        finally:
+            self._holds_means = False
 
 
 def _switches(writer: weak_forms.Writer) -> Expr:

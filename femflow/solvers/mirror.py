@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from dolfinx import fem
 from scipy.spatial import KDTree
 
-from femflow.case import Jacket
 from femflow.geometry.domain import Domain
+from femflow.geometry.families.jacket import JacketMeshes
 from femflow.geometry.jacket import holes
 from femflow.results.fields import Fields
 from femflow.results.measures import Measures
 
 
-def make_whole(measures: Measures, jacket: Jacket, whole: Callable[[], Domain]) -> None:
-    """Add the other half's share to the flows through the holes, and its image to the fields."""
-    names = {centre: f"hole_{number}_mass_flow" for number, centre in enumerate(holes(jacket), 1)}
+def make_whole(measures: Measures, family: JacketMeshes, level: int) -> None:
+    """If one half was solved: add the other's share to the flows through the holes, and its image to the fields."""
+    if family.copies == 1:
+        return
+    names = {centre: f"hole_{number}_mass_flow" for number, centre in enumerate(holes(family.shape), 1)}
     found = measures.quantities
     measures.quantities = found | {name: found[name] + found[names[x, -y]] for (x, y), name in names.items()}
     if half := measures.fields:
-        measures.fields = lambda: _mirrored(half(), whole())
+        measures.fields = lambda: _mirrored(half(), family.domain(level))
 
 
 def _mirrored(half: Fields, whole: Domain) -> Fields:

@@ -62,9 +62,8 @@ class JacketHexahedra(JacketMeshes):
         formulas = any(callable(value) for table in case.conditions().values() for _, value in table)
         own = case.physics.sources or case.physics.scalars or case.report.integrals
         moving = any(getattr(table, "velocity", None) for table in case.conditions().values() if table.type == "wall")
-        #: Whether the conditions are alike at y and at −y, so that `half` will do. A function is taken to differ.
-        self.symmetric = not (sideways or formulas or own or moving)
-        self.copies = 1 + self.symmetric
+        # One half will do if the conditions are alike at y and at −y. A function is taken to differ.
+        self.copies = 1 if sideways or formulas or own or moving else 2
 
     @property
     def fewest_levels(self) -> int:
@@ -77,12 +76,11 @@ class JacketHexahedra(JacketMeshes):
     def domain(self, level: int) -> Domain:
         return distribute(self.comm, lambda: jacket_blocks.whole_mesh(self.shape, level))
 
-    def half(self, level: int) -> Domain:
-        """The part of `domain` at y ≥ 0, with the further boundary `symmetry`. Collective."""
-        return distribute(self.comm, lambda: jacket_blocks.half_mesh(self.shape, level), copies=2)
-
     def solved_part(self, level: int) -> Domain:
-        return self.half(level) if self.symmetric else self.domain(level)
+        """A half is the part at y ≥ 0, with the further boundary `symmetry`."""
+        if self.copies == 1:
+            return self.domain(level)
+        return distribute(self.comm, lambda: jacket_blocks.half_mesh(self.shape, level), copies=2)
 
     def cell_count(self, level: int) -> int:
         return 2 * self._blocks * level**3

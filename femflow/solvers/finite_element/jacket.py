@@ -1,23 +1,37 @@
-"""The numerics of a jacket with k-ω SST, which adds the jacket's own results."""
+"""A jacket with k-ω SST: its method, which has linear elements, and the results that are its own."""
 
 from __future__ import annotations
-
-from functools import partial
 
 import numpy as np
 
 from femflow.geometry.families.family import MeshFamily
 from femflow.geometry.families.jacket import JacketMeshes
-from femflow.results.jacket import add_holes, add_hottest_point, add_least_errors, is_above_gasket
+from femflow.physics.conditions import Conditions
+from femflow.results.jacket import JACKET_ORDERS, add_holes, add_hottest_point, add_least_errors, is_above_gasket
 from femflow.results.measures import Measures
 from femflow.solvers.finite_element.equal_order import EqualOrderNumerics
 from femflow.solvers.finite_element.equal_order_scheme import mass_passed
+from femflow.solvers.finite_element.method import FiniteElements
 from femflow.solvers.finite_element.turbulent_walls import wall_rise
 from femflow.solvers.mirror import make_whole
 
 #: Two coarse meshes can agree by chance. So no error of the friction or the heat transfer is put below this share over
 #: the mesh's number, and none of the hottest wall's excess below twice that.
 _SCATTER = 0.2
+
+
+class JacketElements(FiniteElements):
+    usual_limit, bytes_per_unknown = 400_000, 4e3
+
+    def __init__(self, family: MeshFamily) -> None:
+        super().__init__(family)
+        self.orders, self.flow_rate_accuracy = JACKET_ORDERS, max(family.case.tolerance / 200, 2e-3)
+
+    def unknowns(self, level: int) -> int:
+        return round((self._fields + 1) * self.family.entity_counts(level)[0] / self.family.copies)
+
+    def _numerics(self, level: int, conditions: Conditions) -> JacketNumerics:
+        return JacketNumerics(self.family, level)
 
 
 class JacketNumerics(EqualOrderNumerics):
@@ -36,8 +50,7 @@ class JacketNumerics(EqualOrderNumerics):
         rises = np.concatenate([wall_rise(problem, name)[nodes] for name, nodes in walls.items()])
         add_hottest_point(measures, problem.comm, problem.points[np.concatenate([*walls.values()])], rises)
         self._add_holes(measures)
-        if problem.domain.copies == 2:
-            make_whole(measures, self._family.shape, partial(self._family.domain, self._level))
+        make_whole(measures, self._family, self._level)
         share = _SCATTER / self._level
         add_least_errors(measures, problem.inflows.current["inlet"].temperature, walls, 2 * share, share)
         if problem.conditions.beyond_wall_law:

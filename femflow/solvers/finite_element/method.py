@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from femflow.case import Jacket
 from femflow.errors import ConvergenceError
 from femflow.geometry.families.family import MeshFamily, RectangleFamily
 from femflow.geometry.families.straight import StraightMeshes
@@ -20,8 +19,6 @@ _CORNERLESS_PECLET = 1e5
 #: In unknowns of a 3D mesh: above the one, coarser meshes are solved first. They go down to it or, as buoyancy
 #: takes many steps to set in, to the other.
 _LARGE, _SMALL = 25_000, 6_000
-#: The unknowns above which a jacket with k-ω SST is not refined unless the case asks for it.
-_USUAL_LINEAR = 400_000
 
 
 class FiniteElements(Method):
@@ -31,12 +28,10 @@ class FiniteElements(Method):
 
     def __init__(self, family: MeshFamily) -> None:
         super().__init__(family)
-        #: Whether the elements are linear.
-        self._linear = family.case.physics.sst and isinstance(family.case.geometry, Jacket)
-        if self._linear:
-            self.orders, self.keeps_last_converged = Orders(1.0, 1.0, 1.0, singular=1.0, lowest=1.0), True
-            self.usual_limit, self.bytes_per_unknown = _USUAL_LINEAR, 4e3
-        elif isinstance(family, RectangleFamily):
+        physics = family.case.physics
+        #: The unknowns at a node, without the pressure.
+        self._fields = family.dim + 1 + len(physics.scalars) + bool(physics.migration) + 2 * physics.sst
+        if isinstance(family, RectangleFamily):
             self.orders = _cubic_orders(family)
             self.flow_rate_accuracy = 1e-5 * family.case.tolerance
         elif isinstance(family, SweptMeshes):
@@ -46,20 +41,16 @@ class FiniteElements(Method):
             # Quadratic elements can converge at the fourth order. Corners, and meshes that only just resolve a
             # boundary layer, bring that down to about the first, and two meshes cannot tell which it is.
             self.orders, self.keeps_last_converged = Orders(3.0, 2.0, 1.0), True
-        if family.case.physics.sst:  # its iteration stops far short of round-off
-            self.flow_rate_accuracy = max(family.case.tolerance / 200, 2e-3 if self._linear else 2e-5)
+        if physics.sst:  # its iteration stops far short of round-off
+            self.flow_rate_accuracy = max(family.case.tolerance / 200, 2e-5)
 
     def unknowns(self, level: int) -> int:
-        family = self.family
-        fields = family.dim + 1 + len(family.case.physics.scalars) + bool(family.case.physics.migration)
-        fields += 2 * family.case.physics.sst
+        family, fields = self.family, self._fields
         if isinstance(family, RectangleFamily):
             return family.cell_count(level) * (9 * fields + 4)
         if isinstance(family, SweptMeshes):
             return family.cell_count(level) * (8 * fields + 3)
         counts = family.entity_counts(level)
-        if self._linear:
-            return round((fields + 1) * counts[0] / family.copies)
         return round(counts[0] + fields * sum(counts))
 
     def problem(self, level: int, conditions: Conditions) -> FlowProblem:
@@ -80,10 +71,6 @@ class FiniteElements(Method):
             from femflow.solvers.finite_element.swept import SweptNumerics
 
             return SweptNumerics(family, level, conditions)
-        if self._linear:
-            from femflow.solvers.finite_element.jacket import JacketNumerics
-
-            return JacketNumerics(family, level)
         from femflow.solvers.finite_element.unstructured import UnstructuredNumerics
 
         return UnstructuredNumerics(preparatory=level < family.levels()[0])

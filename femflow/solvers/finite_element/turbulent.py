@@ -38,15 +38,21 @@ def solve_turbulent(problem: FlowProblem) -> None:
         if "u" in names:
             if "T" in names and not problem.comm.allreduce(np.count_nonzero(problem.T.values[~problem.T.fixed])):
                 _start_heat(problem)
-            turns, numerics = Turns(problem, names), problem.numerics
-            relax(turns, numerics.warm_relaxation if problem.started_warm else COLD, numerics.settled)
-            turns.close_balances()
+            _settle(problem, names)
         else:
             newton(problem.system(names), problem.numerics.tolerance)
         problem.update_properties()
-    problem.set(newton_share=0.0)
     problem.started_warm = True
     problem.bodies.level_pressure()
+
+
+def _settle(problem: FlowProblem, names: tuple[str, ...]) -> None:
+    turns, numerics = Turns(problem, names), problem.numerics
+    try:
+        relax(turns, numerics.warm_relaxation if problem.started_warm else COLD, numerics.settled)
+        turns.close_balances()
+    finally:
+        problem.set(newton_share=0.0)
 
 
 def _start_heat(problem: FlowProblem) -> None:
@@ -109,17 +115,16 @@ class Turns:
 
     def correction(self) -> Array:
         start, steps = self.state, []
-        self._eddies.update(self._names)
-        self._eddies.holds_means = True  # through all the turns
         try:
-            for group, system, part in zip(self._groups, self._systems, self._parts, strict=True):
-                if not system.linearised:
-                    inertia = np.concatenate([self._eddies.inertia(name, self.restless) for name in group])
-                    system.linearise(self.relaxation[part] * inertia)
-                steps.append(system.correction())
-                system.state = start[part] + np.nan_to_num(made(self, steps[-1], part))
+            with self._eddies.holding_means(self._names):
+                for group, system, part in zip(self._groups, self._systems, self._parts, strict=True):
+                    if not system.linearised:
+                        inertia = np.concatenate([self._eddies.inertia(name, self.restless) for name in group])
+                        system.linearise(self.relaxation[part] * inertia)
+                    steps.append(system.correction())
+                    system.state = start[part] + np.nan_to_num(made(self, steps[-1], part))
         finally:
-            self.state, self._eddies.holds_means = start, False
+            self.state = start
         return np.concatenate(steps)
 
     def close_balances(self) -> None:

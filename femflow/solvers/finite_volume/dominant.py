@@ -42,7 +42,10 @@ class DominantSystem:
         _LOOPS("factorise", graph.layout, *self._kind, *self._matrix[1:], weights, self._pivots)
 
     def solve(self, right: Array, reduction: float) -> Array:
-        """Reduce the residual of a zero guess by this factor."""
+        """Reduce the residual of a zero guess by this factor, or as far as the iteration gets.
+
+        The solution is only a step of the outer iteration, whose own residuals decide whether it has converged.
+        """
         solution, residual, direction = np.zeros(right.shape), right, right
         shadow = self._squared_weights * right
         (along,) = self._products(shadow, right)

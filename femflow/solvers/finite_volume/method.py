@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import closing
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
 from femflow.progress import log
 from femflow.results.convergence import Orders
-from femflow.results.jacket import add_least_errors
+from femflow.results.jacket import JACKET_ORDERS, add_least_errors
 from femflow.results.measures import Measures
 from femflow.solvers.checkpoint import Checkpoint
 from femflow.solvers.finite_volume.planes import Planes
@@ -57,8 +56,7 @@ class FiniteVolumes(Method):
             self.orders = Orders(2.0, 1.0, 1.0)
             self._covers = "the mesh but for the height of the wall cells; not the models"
         elif isinstance(family, JacketHexahedra):
-            # The first mesh resolves no jet, so it shows no order. Finer ones show more than the first.
-            self.orders = Orders(1.0, 1.0, 1.0, singular=1.0, lowest=1.0)
+            self.orders = JACKET_ORDERS
             self.usual_limit, self.flow_rate_accuracy = _JACKET_LIMIT, min(family.case.tolerance, _JACKET_IMBALANCE) / 5
             self._covers = (
                 "the changes from the coarser meshes, at first order; not the height of the cells on the "
@@ -75,8 +73,7 @@ class FiniteVolumes(Method):
             )
 
     def unknowns(self, level: int) -> int:
-        copies = 2 if isinstance(self.family, JacketHexahedra) and self.family.symmetric else 1
-        return round((self.family.dim + 4) * self.family.entity_counts(level)[0] / copies)
+        return round((self.family.dim + 4) * self.family.entity_counts(level)[0] / self.family.copies)
 
     def compared_levels(self, level: int) -> list[int]:
         """A jacket's eddies lie a little differently on each mesh, which would pass for a trend between close ones."""
@@ -99,9 +96,7 @@ class TurbulentProblem:
 
     def __init__(self, family: MeshFamily, level: int, conditions: Conditions) -> None:
         self._family, self._level = family, level
-        self._domain = (
-            family.half(level) if isinstance(family, JacketHexahedra) and family.symmetric else family.domain(level)
-        )
+        self._domain = family.solved_part(level)
         self._planes = Planes(family, level) if isinstance(family, TurbulentPassageMeshes) else None
         self._guess: dict[str, Array] | None = None
         self._saved: SavedState | None = None
@@ -142,8 +137,7 @@ class TurbulentProblem:
         measures.warnings += self._domain.warnings
         if isinstance(self._family, JacketHexahedra):
             self._qualify_jacket(measures, self._family)
-            if self._domain.copies == 2:
-                make_whole(measures, self._family.shape, partial(self._family.domain, self._level))
+            make_whole(measures, self._family, self._level)
         return measures
 
     def _qualify_jacket(self, measures: Measures, family: JacketHexahedra) -> None:
