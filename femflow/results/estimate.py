@@ -34,7 +34,7 @@ def estimate(levels: Sequence[Measures], fineness: Sequence[float], orders: Orde
     sizes = np.where([name.endswith("temperature") for _, name in keys], _span(levels[-1]), values[-1])
     found = error_of(values, fineness, orders, sizes)
     if any(singular := [key in levels[-1].singular for key in keys]):
-        found = np.where(singular, error_of(values, fineness, orders.at_singularity()), found)
+        found = np.where(singular, error_of(values, fineness, orders.at_singularity(), sizes), found)
     floors = _floors(levels[-1], tables[-1])
     for key, error, *found_on in zip(keys, found.tolist(), *values, strict=True):
         given = (key[1] in _GIVEN or key == (None, "mass_flow")) and error <= _ROUND_OFF * abs(found_on[-1])

@@ -30,6 +30,8 @@ _MOST_STATION_LINES = 16
 _GROWTH_ALONG, _GROWTH_ACROSS, _GROWTH_TURBULENT = 1.3, 2.3, 1.2
 #: In viscous lengths: the layer on a wall within which the lines of a turbulent flow are evenly spaced.
 _WALL_LAYER = 0.2
+#: About the Reynolds number, on the distance from a uniform inlet, at which the layer on the wall turns turbulent.
+_LAMINAR_STRETCH = 2e4
 #: The blocks in one wave of a wall, and the even ones across half of a wavy passage, whose eddies fill its furrows.
 _BLOCKS_IN_A_WAVE, _BLOCKS_IN_A_FURROW = 3, 1.5
 
@@ -51,7 +53,9 @@ class StraightMeshes(RectangleFamily):
         thickness = None if isinstance(shape, Annulus) else shape.wall_thickness
         self.along, self._across = _gradings(scales, self.half_width, thickness)
         if case.physics.sst:
-            self.along, self._across = _turbulent_gradings(scales, self.along, self.half_width)
+            inlet = case.conditions()["inlet"]
+            uniform = inlet.profile == "uniform" and inlet.pressure is None
+            self.along, self._across = _turbulent_gradings(scales, self.along, self.half_width, uniform)
         if isinstance(shape, Annulus):  # around a thin core, the profiles go with the logarithm of the radius
             self._across = replace(self._across, first=min(self._across.first, shape.inner_diameter / 2))
         if self.waves:
@@ -137,15 +141,14 @@ def _gradings(scales: Scales, half: float, thickness: float | None) -> tuple[Gra
     return along, Grading(half, layer, 2.0, _GROWTH_ACROSS, 3.0 if scales.yields else 0.5)
 
 
-def _turbulent_gradings(scales: Scales, laminar: Grading, half: float) -> tuple[Grading, Grading]:
+def _turbulent_gradings(scales: Scales, laminar: Grading, half: float, uniform: bool) -> tuple[Grading, Grading]:
     """Across, the lines are geometric down to a small part of a viscous length, as ω goes with 1/y²."""
     viscous_length = scales.diameter / (scales.reynolds * math.sqrt(friction_guess(scales.reynolds) / 8))
     first = _power_of_four(
         significant(_WALL_LAYER * viscous_length / half / max(scales.peclet / scales.reynolds, 1) ** (1 / 3))
     )
-    along = replace(
-        laminar, first=min([scales.diameter / 2, scales.length / 4, *filter(None, scales.stations)]), power=1.5
-    )
+    entrance = scales.diameter * min(0.5, significant(_LAMINAR_STRETCH / scales.reynolds) if uniform else 0.5)
+    along = replace(laminar, first=min([entrance, scales.length / 4, *filter(None, scales.stations)]), power=1.5)
     return along, Grading(half, first * half, 1.0, _GROWTH_TURBULENT, 1.0)
 
 

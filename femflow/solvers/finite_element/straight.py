@@ -12,6 +12,7 @@ from femflow.geometry.families.straight import StraightMeshes
 from femflow.physics.conditions import Conditions
 from femflow.physics.developed import developed_profile, has_closed_form
 from femflow.physics.passage import PassageFlow
+from femflow.results.laminar_stretch import add_hot_stretch, add_inlet_layer
 from femflow.results.measures import Measures
 from femflow.results.omitted import add_outlet_layer
 from femflow.results.passage import Passage, add_wall_transfer, measure_passage
@@ -27,6 +28,10 @@ from femflow.solvers.weak_forms import Scheme
 _PROFILE_DIVISIONS = 12
 #: The grad-div term against the walls' friction, for a ripple as long as a cell.
 _VISCOUS_PENALTY = 10.0
+#: A laminar layer's speed goes about with tanh(y/δ), where δ is this multiple of √(νx/U).
+_BLASIUS = 2.5
+#: The share of the first cell's length over which the layer at a uniform turbulent inlet has already grown.
+_HEAD_START = 0.03
 
 
 class StraightNumerics(RectangleNumerics):
@@ -92,10 +97,7 @@ class StraightNumerics(RectangleNumerics):
         problem, conditions = self.problem, self.problem.conditions
         walls, y = conditions.walls, self.nodes.y.nodes
         if not conditions.inlets["inlet"].developed:
-            # The cell at the wall makes up for its own node of no slip, so the core keeps the mean velocity.
-            shape = np.ones_like(y)
-            for name, row, inward in self._wetted:
-                shape[row + inward] += NEIGHBOUR_SHARE * (not walls[name].slip_length)
+            shape = self._uniform(y)
         elif has_closed_form(problem.model) and not (self._family.centre or any(w.moves for w in walls.values())):
             shape = self._closed_form(velocity, y)
         else:
@@ -104,6 +106,25 @@ class StraightNumerics(RectangleNumerics):
             self.developed = self.developed or developed_inlet(problem, "inlet", np.array([1.0, 0.0]), self.diameter)
             return self.developed.profile(velocity)
         return np.outer(shape[self.nodes.rows[problem.nodes_on["inlet"]]], [1.0, 0.0])
+
+    def _uniform(self, y: Array) -> Array:
+        """The cell at a wall makes up for its own node of no slip, so the core keeps the mean velocity.
+
+        With k-ω SST that cell is far thinner than the layer that grows along the first one, and a jump across it would
+        send waves down the wall. So the flow enters with the laminar layer of a small share of the first cell.
+        """
+        shape, walls = np.ones_like(y), self.problem.conditions.walls
+        for name, row, inward in self._wetted:
+            if self.problem.model.turbulence and not walls[name].moves:
+                shape *= np.tanh(np.abs(y - y[row]) / self._inlet_layer)
+            else:
+                shape[row + inward] += NEIGHBOUR_SHARE * (not walls[name].slip_length)
+        return shape
+
+    @property
+    def _inlet_layer(self) -> float:
+        scales = self._family.scales
+        return _BLASIUS * float(np.sqrt(_HEAD_START * self._lines[0][1] * scales.diameter / scales.reynolds))
 
     def _closed_form(self, velocity: float, y: Array) -> Array:
         """In an annulus it is only a guess, that of plates."""
@@ -142,16 +163,19 @@ class StraightNumerics(RectangleNumerics):
         problem.started_warm = self.developed is not None and not self._family.waves
 
     def measures(self) -> Measures:
-        problem, count = self.problem, len(self._profile)
+        problem, count, inflow = self.problem, len(self._profile), self.problem.inflows.current["inlet"]
         flow, totals = PassageFlow(problem.conditions), Measures()
         add_totals(problem, totals)
         sections, hottest = self._sections.read(outlet=count - 1)
         heat = sum(totals.boundaries[name]["heat_flow"] for name in flow.walls)
         passage = Passage(sections[:count], sections[count:], self.nodes.x.weights, heat, hottest)
-        measures = measure_passage(flow, problem.inflows.current["inlet"], passage, totals)
+        measures = measure_passage(flow, inflow, passage, totals)
         add_wall_transfer(measures)
         if self._family.waves:
             scale_shear(measures)
         if flow.conditions.thermal and not self._outlet_resolved:
             measures.find_omitted = functools.partial(add_outlet_layer, flow)
+        if problem.eddies and flow.inlet.uniform:
+            add_inlet_layer(flow, inflow, self._inlet_layer, measures)
+            add_hot_stretch(flow, inflow, problem.domain.fineness, measures)
         return measures

@@ -9,25 +9,14 @@ import numpy as np
 import pytest
 import sst_pipe
 from scipy.optimize import brentq
+from sst_cases import DIAMETER, tube
 
 import femflow as ff
 from femflow.correlations.turbulent import petukhov
 
-DIAMETER, SST = 0.02, {"turbulence": "k-omega-sst"}
 MESHES = Path(__file__).parents[3] / "meshes"
 
 WARM_OUTSIDE = {"heat_transfer_coefficient": 300.0, "ambient_temperature": 310.0}
-
-
-def tube(reynolds, prandtl=7.0, changes=None):
-    return ff.Case(
-        geometry=ff.Tube(diameter=DIAMETER, length=100 * DIAMETER),
-        fluid={"density": 1000.0, "viscosity": 1e-3, "conductivity": 4.2 / prandtl, "heat_capacity": 4200.0},
-        inlet={"reynolds": reynolds, "temperature": 300.0, "profile": "developed"},
-        wall={"heat_flux": 1e4},
-        physics=SST,
-        report={"stations": [90 * DIAMETER]},
-    ).updated(changes or {})
 
 
 def gnielinski(reynolds, prandtl):
@@ -94,29 +83,6 @@ def test_a_power_law_fluid_meets_dodge_and_metzner(index, reynolds, agrees):
     }
     result = ff.solve(tube(1e4, changes=fluid | {"wall": None}))
     agrees("SST, power-law fluids: f", result.friction_factor.value, 4 * fanning, 0.15)
-
-
-def test_a_uniform_inflow_develops_into_the_same_flow():
-    developed, uniform = (
-        ff.solve(tube(5e4, changes={"solver.resolution": 2, "inlet.profile": profile}))
-        for profile in ("developed", "uniform")
-    )
-    for name in ("nusselt", "wall_shear", "pressure"):
-        assert uniform.stations[0].quantities[name].value == pytest.approx(
-            developed.stations[0].quantities[name].value, rel=3e-3
-        )
-    assert uniform.pressure_drop.value > 1.01 * developed.pressure_drop.value
-    assert uniform.fields.k.x.array.min() >= 0 and uniform.fields.omega.x.array.min() > 0
-
-
-@pytest.mark.slow
-def test_the_front_of_turbulence_behind_a_uniform_inlet_settles_on_each_mesh():
-    """It drifts slowly from where the coarser mesh had it."""
-    changes = {"inlet.profile": "uniform", "geometry.length": 60 * DIAMETER, "report.stations": [40 * DIAMETER]}
-    result = ff.solve(tube(1e5, changes=changes | {"wall": None}))
-    station = result.stations[0]
-    assert abs(8 * station.wall_shear.value / (1000 * 5**2) / petukhov(1e5) - 1) < 0.05
-    assert station.wall_shear.error < 0.01 * station.wall_shear.value
 
 
 @pytest.mark.slow
