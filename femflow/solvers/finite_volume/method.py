@@ -34,10 +34,9 @@ _JACKET_LIMIT = 8_000_000
 #: The imbalance at which a jacket's iteration ends, unless `solver.tolerance` is less. What is left is up to a third of
 #: the errors, while small eddies may never settle.
 _JACKET_IMBALANCE = 0.005
-#: A wall is hottest where streams meet, which is a little elsewhere on each mesh. So its excess over the inlet's
-#: temperature is uncertain by this share, over the mesh's number, however well the meshes agree. With one
-#: cylinder it moves by up to 0.1, and this has the usual factor of safety on that.
-_JACKET_SCATTER = 0.125
+#: Streams meet a little elsewhere on each mesh, so meshes can agree by chance. These shares, over the mesh's number,
+#: are the least errors: of the hottest wall's excess over the inlet's temperature, and of friction, h and the holes.
+_JACKET_SCATTER = 0.125, 0.05
 
 
 class FiniteVolumes(Method):
@@ -136,13 +135,14 @@ class TurbulentProblem:
         measures = measure(problem)
         measures.warnings += self._domain.warnings
         if isinstance(self._family, JacketHexahedra):
-            self._qualify_jacket(measures, self._family)
             make_whole(measures, self._family, self._level)
+            self._qualify_jacket(measures, self._family)
         return measures
 
     def _qualify_jacket(self, measures: Measures, family: JacketHexahedra) -> None:
         entering = min(inflow.temperature for inflow in self._problem.inflows.values())
-        add_least_errors(measures, entering, self._problem.walls.entries, _JACKET_SCATTER / self._level)
+        shares = (share / self._level for share in _JACKET_SCATTER)
+        add_least_errors(measures, entering, self._problem.walls.entries, *shares)
         if 1 < self._level < family.usual_level:
             measures.warnings.append(
                 "the errors rest on the jacket's first mesh, which resolves no jet, and may be too small, above all "

@@ -130,7 +130,8 @@ class Problem:
         state.enthalpy[:] = graph.total(self.energy.entering) / flow
         if guess:
             state.restore(guess, keep=dict.fromkeys(("velocity", "k", "epsilon"), ~free))
-            # The steps never change what a boundary forbids, so a guess's flow through a wall would stay for good.
+            # No step changes the flow through a wall or the pressure on an outlet, so a guess's would stay for good.
+            state.pressure[self.projection.outlet] = 0.0
             state.velocity[:, free] = self.momentum.constrain(state.velocity.copy())[:, free]
         self.update_properties(state)
         potential = self.projection.project(state, np.ones(graph.size), 1e-3)

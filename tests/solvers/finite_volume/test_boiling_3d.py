@@ -96,7 +96,7 @@ def test_one_cylinder_on_two_ranks_with_its_errors(femflow, data, jacket, tmp_pa
         assert result["quantities"][name]["error"] > abs(fine[name] - coarse[name]) > 0
 
 
-def test_the_hottest_wall_is_never_surer_than_its_scatter(data):
+def test_the_hottest_wall_and_the_holes_are_never_surer_than_their_scatter(data):
     """Without boiling and with little heat, so that it is quick."""
     changes = {"physics.boiling": None, "boundary.liner.heat_flux": 1e4, "boundary.head.heat_flux": 1e5}
     conditions = choice.read(ff.load(data / "jacket.toml", SMALL).updated(changes), MPI.COMM_SELF)
@@ -106,6 +106,7 @@ def test_the_hottest_wall_is_never_surer_than_its_scatter(data):
     errors = estimate([measures] * 3, method.compared_levels(4), method.orders)
     assert method.compared_levels(4) == [1, 2, 4]
     assert errors[None, "max_wall_temperature"] > 0.05 * (measures.quantities["max_wall_temperature"] - 368.15)
+    assert errors[None, "hole_2_mass_flow"] == pytest.approx(0.05 * measures.quantities["hole_2_mass_flow"])
     assert errors[None, "heat_flow"] < 1e-6 * measures.quantities["heat_flow"]
 
 

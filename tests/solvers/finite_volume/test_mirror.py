@@ -44,12 +44,13 @@ def test_a_flux_that_differs_from_side_to_side_is_solved_whole(case):
     assert result.hottest_point_y.value < 0
 
 
-def test_a_first_guess_that_crosses_the_walls_and_the_mirror_leaves_no_trace(case):
+def test_a_first_guess_that_breaks_the_boundary_conditions_leaves_no_trace(case):
     """As one from the nearest nodes of a coarser mesh does."""
     conditions = choice.read(case, MPI.COMM_SELF)
     on_mesh = choice.method_named("rans", conditions, MPI.COMM_SELF).problem(1, conditions)
     plain = on_mesh.solve().quantities
     on_mesh._problem.state.velocity += 0.2
+    on_mesh._problem.state.pressure += 500 * on_mesh._problem.graph.points[2] / 0.08
     on_mesh.adapt(conditions)
     again = on_mesh.solve().quantities
     for name in ("pressure_drop", "heat_transfer_coefficient", "hole_1_mass_flow"):
