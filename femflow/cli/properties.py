@@ -101,7 +101,7 @@ def _at_inlet(state: FluidState, name: str | None, given: float | None) -> Fluid
         return state
     elif isinstance(case.geometry, Passage):
         from femflow.geometry.outline import PassageOutline
-        from femflow.physics.conditions import resolve
+        from femflow.physics.resolving import resolve
 
         return replace(state, temperature=resolve(case, PassageOutline(case.geometry)).references[0])
     if given is None:
@@ -125,8 +125,8 @@ def _nominal_shear_rate(state: FluidState) -> float:
     if state.coolant.rheology is None or case is None or not isinstance(case.geometry, Passage):
         return 1.0
     from femflow.geometry.outline import PassageOutline
-    from femflow.physics.conditions import resolve
     from femflow.physics.passage import PassageFlow
+    from femflow.physics.resolving import resolve
 
     flow = PassageFlow(resolve(case, PassageOutline(case.geometry)))
     return 8 * flow.inflow.velocity / flow.diameter

@@ -19,9 +19,10 @@ from femflow.geometry.outline import PassageOutline
 from femflow.geometry.scales import Scales
 from femflow.geometry.wall_layers import braking_layer, particle_layer
 from femflow.physics.boundaries import WallCondition
-from femflow.physics.conditions import Conditions, sample_times
+from femflow.physics.conditions import Conditions
 from femflow.physics.model import Nodes
 from femflow.physics.own_functions import needs_3d
+from femflow.physics.resolving import sample_times
 
 #: A Nusselt number for first guesses, which only choose the meshes.
 _NUSSELT = 8.0

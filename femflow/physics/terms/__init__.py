@@ -17,8 +17,9 @@ from types import ModuleType
 
 from femflow.case import Case
 from femflow.geometry.outline import Outline
-from femflow.physics.conditions import Conditions, resolve
+from femflow.physics.conditions import Conditions
 from femflow.physics.model import Kind, Statement
+from femflow.physics.resolving import resolve
 
 #: The pieces whose terms the correlations, the first guesses and the maximum principle allow for.
 _BASIC = ("buoyancy", "entropy", "flow", "heat", "rheology", "scalars", "turbulence", "walls")
