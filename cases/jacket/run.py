@@ -1,6 +1,6 @@
 """Boiling in Steiner's channel and in an engine's jacket: solve, and update README.md.
 
-With `channel`, `jacket`, `comparison` or `turbulence` as arguments, it does only those parts.
+With `channel`, `jacket`, `glycol`, `comparison` or `turbulence` as arguments, it does only those parts.
 """
 
 import sys
@@ -128,6 +128,11 @@ def tabulate_comparison(name, results):
     table(HERE, name, ["", first, *(text for label, _ in others for text in (label, "change"))], rows)
 
 
+def tabulate_glycol():
+    folders = {"water": "jacket", "50 % glycol": "glycol"}
+    tabulate_comparison("glycol", {label: ff.load_result(HERE / "out" / name) for label, name in folders.items()})
+
+
 def channel():
     slow, water = (curve(f"water-{speed}", {"inlet.velocity": speed}, WALLS) for speed in (0.39, 1.17))
     plain, opted = curve("titania", TITANIA, GAINS), curve("titania-options", TITANIA | OPTIONS, GAINS)
@@ -145,6 +150,13 @@ def jacket():
             picture(HERE / f"{field}.png", result.plot(field, window=False), colours=256)
 
 
+def glycol():
+    """Beside the last run of `jacket`."""
+    ff.solve(JACKET.updated({"fluid.base": "ethylene-glycol 50 %"})).save(HERE / "out" / "glycol")
+    if REPORTING:
+        tabulate_glycol()
+
+
 def comparison():
     usual = MODELS[0][1] | COOLANTS[0][1]
     base = ff.solve(ONE_CYLINDER.updated(usual))
@@ -160,6 +172,6 @@ def turbulence():
         tabulate_comparison("sst", results)
 
 
-for part in (channel, jacket, comparison, turbulence):
+for part in (channel, jacket, glycol, comparison, turbulence):
     if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
         part()
