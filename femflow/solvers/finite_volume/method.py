@@ -37,6 +37,8 @@ _JACKET_IMBALANCE = 0.005
 #: Streams meet a little elsewhere on each mesh, so meshes can agree by chance. These shares, over the mesh's number,
 #: are the least errors: of the hottest wall's excess over the inlet's temperature, and of friction, h and the holes.
 _JACKET_SCATTER = 0.125, 0.05
+#: The same for the vapour, which gathers in those places.
+_VAPOUR_SCATTER = {"max_void_fraction": 1.4, "vapour_volume": 0.6, "boiling_area": 0.2}
 
 
 class FiniteVolumes(Method):
@@ -143,10 +145,13 @@ class TurbulentProblem:
         entering = min(inflow.temperature for inflow in self._problem.inflows.values())
         shares = (share / self._level for share in _JACKET_SCATTER)
         add_least_errors(measures, entering, self._problem.walls.entries, *shares)
+        for (place, name), value in measures.items():
+            if name in _VAPOUR_SCATTER:
+                measures.least_errors[place, name] = _VAPOUR_SCATTER[name] / self._level * value
         if 1 < self._level < family.usual_level:
             measures.warnings.append(
-                "the errors rest on the jacket's first mesh, which resolves no jet, and may be too small, above all "
-                "those of the largest void and of the holes' flows; the fourth mesh's are sounder"
+                "the errors rest on the jacket's first mesh, which resolves no jet, and may be too small; the fourth "
+                "mesh's are sounder"
             )
 
     def destroy(self) -> None:

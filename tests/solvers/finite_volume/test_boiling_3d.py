@@ -120,7 +120,8 @@ def test_a_finer_mesh_falls_within_the_jackets_error_bars(data, coarse, fine):
     with closing(MeshSequence(method, conditions)) as sequence:
         usual, finer = refine(method, sequence.solve), sequence.solve(fine).quantities
     holes = [f"hole_{number}_mass_flow" for number in range(1, 5)]
-    for name in ("pressure_drop", "max_wall_temperature", "heat_transfer_coefficient", "vapour_volume", *holes):
+    vapour = "vapour_volume", "max_void_fraction", "boiling_area"
+    for name in ("pressure_drop", "max_wall_temperature", "heat_transfer_coefficient", *vapour, *holes):
         assert finer[name] == pytest.approx(usual.levels[-1].quantities[name], abs=usual.errors[None, name]), name
 
 
