@@ -1,4 +1,4 @@
-"""The developed friction of a pipe with k-ω SST, resolved to the wall: the whole command beside OpenFOAM."""
+"""The developed friction of a pipe with k-ω SST, resolved to the wall, beside OpenFOAM."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ def _solve(*options: str) -> tuple[float, float]:
     return command.cpu, 2 * drop / (LENGTH - DEVELOPED)
 
 
-def _solve_in_a_script() -> tuple[float, float]:
+def _solve_in_a_script(mesh: int) -> tuple[float, float]:
     """The same for one mesh, in a program that has solved a case before."""
-    case, runs = ff.Case.from_dict(tomllib.loads(CASE)).updated({"solver.resolution": 2}), []
+    case, runs = ff.Case.from_dict(tomllib.loads(CASE)).updated({"solver.resolution": mesh}), []
     for _ in range(4):
         start = time.process_time()
         drop = ff.solve(case).stations[0].pressure.value
@@ -45,8 +45,9 @@ def _solve_in_a_script() -> tuple[float, float]:
 
 
 def run() -> None:
-    ours = {"femflow, one mesh": _solve("--set", "solver.resolution=2"), "femflow, with error bars": _solve()}
-    ours["femflow, one mesh, in a running script"] = _solve_in_a_script()
+    ours = {f"`ff.solve` on mesh {mesh}": _solve_in_a_script(mesh) for mesh in (1, 2)}
+    ours |= {f"`femflow run` on mesh {mesh}": _solve("--set", f"solver.resolution={mesh}") for mesh in (1, 2)}
+    ours["`femflow run`, with error bars"] = _solve()
     peer, fine = min(peer_turbulent.solve(CHEAP) for _ in range(3)), peer_turbulent.solve(FINE)
     found = ours | {f"OpenFOAM, {CHEAP.cells:,} cells": peer, f"OpenFOAM, {FINE.cells:,} cells": fine}
     rows = [

@@ -14,6 +14,8 @@ from pathlib import Path
 
 DATA = Path(__file__).parent.parent / "tests" / "data"
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+#: Python keeps its compiled modules, as it does for any installed program.
+_AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ def timed(*command: object, environment: Mapping[str, str] | None = None) -> Cos
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        variables = {**os.environ, **_ONE_THREAD, **(environment or {})}
+        variables = {**os.environ, **_ONE_THREAD, **_AS_INSTALLED, **(environment or {})}
         process = subprocess.Popen(words, stdout=output, stderr=errors, env=variables)
         _, status, use = os.wait4(process.pid, 0)
         wall, process.returncode = time.perf_counter() - start, status
