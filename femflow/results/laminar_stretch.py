@@ -12,6 +12,7 @@ import numpy as np
 from femflow.physics.inflow import Inflow
 from femflow.physics.passage import PassageFlow
 from femflow.results.measures import Measures
+from femflow.results.passage import OF_THE_DROP
 
 #: The Reynolds number on the distance from the inlet, up to which the stretch may reach.
 _LONGEST = 2e5
@@ -21,14 +22,13 @@ _GROWTH = 0.35
 #: The layer δ with which the flow enters lowers the pressure drop by about 7 ρU² δ/D, and the first cell's own error
 #: raises it by about as much. Both fall alike with the mesh, so meshes can agree while this many ρU² δ/D are left.
 _UNCANCELLED = 2.0
-_OF_THE_DROP = {(None, "pressure_drop"), (None, "friction_factor"), (None, "pumping_power"), ("inlet", "mean_pressure")}
 
 
 def add_inlet_layer(flow: PassageFlow, inflow: Inflow, layer: float, measures: Measures) -> None:
     """The least errors of the pressure drop. `layer` is the δ of the inlet's profile on this mesh."""
     values, drop = dict(measures.items()), abs(measures.quantities["pressure_drop"])
     least = _UNCANCELLED * inflow.density * inflow.velocity**2 * layer / flow.diameter
-    for key in values.keys() & _OF_THE_DROP:
+    for key in values.keys() & {*((None, name) for name in OF_THE_DROP), ("inlet", "mean_pressure")}:
         measures.least_errors[key] = abs(values[key]) * least / max(drop, least)
 
 

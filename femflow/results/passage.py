@@ -18,7 +18,8 @@ from femflow.results.measures import Key, Measures
 from femflow.results.stations import FADED, AxialValues, add_stations, finite, ratio, temperature_span
 from femflow.results.totals import FORCES
 
-_CORNER = ["pressure_drop", "friction_factor", "pumping_power"]
+#: The overall quantities that follow from the pressure drop.
+OF_THE_DROP = ["pressure_drop", "friction_factor", "pumping_power"]
 
 
 @dataclass
@@ -156,7 +157,7 @@ def _singular(flow: PassageFlow, profile: AxialValues, span: float) -> set[Key]:
     if max(walls, key=lambda name: walls[name].max()) in cooled:
         keys.add((None, "max_wall_temperature"))
     if flow.inlet.uniform:
-        keys |= {(None, name) for name in _CORNER}
+        keys |= {(None, name) for name in OF_THE_DROP}
         keys |= {(place, name) for place in ("inlet", *walls) for name in (*FORCES, "mean_pressure")}
     if isothermal and abs(profile.wall_temperature[-1] - profile.bulk_temperature[-1]) < FADED * span:
         keys |= {(None, name) for name in ("nusselt_overall", "nusselt_log_mean", "heat_transfer_coefficient")}
