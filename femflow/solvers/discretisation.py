@@ -21,7 +21,7 @@ from femflow.physics.model import Input, Kind, Nodal, Nodes, Property, Regional,
 from femflow.physics.properties import PARTICLES, NodalProperties
 from femflow.physics.terms import state_all
 from femflow.physics.values import as_input
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.algebra.blocks import Unknown
 from femflow.solvers.algebra.kernels import Kernels
 from femflow.solvers.constraints import Constraints
@@ -285,14 +285,14 @@ class Discretisation:
     def area_shares(self, boundary: str) -> Array:
         """Each of the rank's own nodes' share of a boundary's area. Collective."""
         if (boundary, "T") not in self._shares:
-            shares = self.T.assemble(self.form(weak_forms.area_shares, test="T", on=boundary))
+            shares = self.T.assemble(self.form(integral_forms.area_shares, test="T", on=boundary))
             self._shares[boundary, "T"], self._areas[boundary] = shares.copy(), self.comm.allreduce(shares.sum())
         return self._shares[boundary, "T"]
 
     def normal_shares(self, boundary: str) -> Array:
         """The same along the outward normal, as [node, component]. Collective."""
         if (boundary, "u") not in self._shares:
-            shares = self.u.assemble(self.form(weak_forms.normal_shares, test="u", on=boundary))
+            shares = self.u.assemble(self.form(integral_forms.normal_shares, test="u", on=boundary))
             self._shares[boundary, "u"] = shares.reshape(-1, self.components).copy()
         return self._shares[boundary, "u"]
 
@@ -318,7 +318,7 @@ class Discretisation:
 
     def released(self, unknown: str) -> float:
         """What the sources of the energy or of a scalar make in the mesh. Collective."""
-        form = self.form(weak_forms.sources, unknown)
+        form = self.form(integral_forms.sources, unknown)
         return 0.0 if form is None else float(self.comm.allreduce(fem.assemble_scalar(form)))
 
     def integrals(self) -> dict[str, Array]:
@@ -326,7 +326,7 @@ class Discretisation:
         found: dict[str, Array] = {}
         for place in (None, *self.model.boundaries):
             if names := self.model.integrals_on(place):
-                by_cell = self.tally(self.form(weak_forms.integrals, place, test="tally", on=place))
+                by_cell = self.tally(self.form(integral_forms.integrals, place, test="tally", on=place))
                 found |= dict(
                     zip(names, self.comm.allreduce(by_cell.sum(axis=0))[: 2 * len(names)].reshape(-1, 2), strict=True)
                 )

@@ -19,7 +19,7 @@ from femflow.geometry.wall_distance import wall_distances
 from femflow.physics.boundaries import InletCondition
 from femflow.physics.terms.turbulence import DISTANCE, ENTERING, LN_OFFSET, LN_READING, MEANS, OMEGA, K, switches
 from femflow.physics.turbulence.sst_constants import BETA, BETA_STAR, KAPPA
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.algebra.blocks import matrix_diagonal
 from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.nodal_means import Neighbourhoods, VertexMeans
@@ -54,7 +54,7 @@ class Eddies:
         self._thinning, self._holds_means = 1.0, False
         if LN_READING.symbol in problem.symbols:
             area = sum(problem.area(name) for name in problem.nodes_on if name in conditions.walls)
-            volumes = problem.T.assemble(problem.form(weak_forms.volume_shares, test="T"))
+            volumes = problem.T.assemble(problem.form(integral_forms.volume_shares, test="T"))
             share = self.offset * area / problem.comm.allreduce(volumes.sum())
             problem.nodal(LN_READING.symbol)[:] = np.log(self.offset) - _mean_excess(share)
         self._masses = matrix_diagonal(problem.kernels.bind(_masses, spaces=[problem.T.space] * 2))

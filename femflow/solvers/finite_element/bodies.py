@@ -13,7 +13,7 @@ from femflow.geometry.domain import Domain
 from femflow.geometry.regions import fluid_regions
 from femflow.physics.conditions import Conditions
 from femflow.physics.streams import first_inlets, streams_of
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms
 from femflow.solvers.constraints import nodes_of_cells
 from femflow.solvers.discretisation import Discretisation
 
@@ -52,9 +52,9 @@ class FluidBodies:
                     problem.p.fixed[own[0]] = True
 
     def totals(self) -> Array:
-        """For each body, the integrals of `weak_forms.stream_totals`."""
+        """For each body, the integrals of `integral_forms.stream_totals`."""
         problem, of_cell = self._problem, self.regions.of_cell
-        by_cell = problem.tally(problem.form(weak_forms.stream_totals, test="tally"))
+        by_cell = problem.tally(problem.form(integral_forms.stream_totals, test="tally"))
         by_cell = by_cell[problem.symbols["tally"].function_space.dofmap.list[: len(of_cell), 0]]
         return problem.comm.allreduce(np.array([by_cell[of_cell == i].sum(axis=0) for i in range(len(self.streams))]))
 
@@ -67,7 +67,7 @@ class FluidBodies:
 
     def _volumes(self) -> Array:
         """Each of the rank's own nodes' share of the fluid's volume."""
-        return self._problem.T.assemble(self._problem.form(weak_forms.volume_shares, test="T")).copy()
+        return self._problem.T.assemble(self._problem.form(integral_forms.volume_shares, test="T")).copy()
 
     @property
     def can_expand(self) -> bool:

@@ -21,7 +21,7 @@ from femflow.arrays import Array, Indices
 from femflow.errors import ConvergenceError
 from femflow.geometry.domain import Domain
 from femflow.geometry.outline import INTERFACE
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.algebra.continuation import continuation
 from femflow.solvers.algebra.newton import TOLERANCE, newton
 from femflow.solvers.discretisation import Discretisation
@@ -41,7 +41,7 @@ class DevelopedInlet:
         self._mine = KDTree(face.points).query(problem.points[problem.nodes_on[name]])[1]
         self._free = ~face.constraints.no_slip
         self._along = sparse.kron(sparse.eye(len(self._free), format="csc")[:, self._free], inward[:, None], "csr")
-        self._shares = face.T.assemble(face.form(weak_forms.volume_shares, test="T")).copy()
+        self._shares = face.T.assemble(face.form(integral_forms.volume_shares, test="T")).copy()
         self._jacobian = (
             None
             if face.model.turbulence

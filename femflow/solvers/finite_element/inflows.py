@@ -12,7 +12,7 @@ from femflow.errors import InputError
 from femflow.physics.conditions import Conditions
 from femflow.physics.inflow import Inflow
 from femflow.physics.values import as_input
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms
 from femflow.solvers.discretisation import Discretisation
 from femflow.solvers.finite_element.numerics import Inlet
 
@@ -102,8 +102,8 @@ class Inflows:
 
 
 def boundary_totals(problem: Discretisation, name: str) -> Array:
-    """The integrals of `weak_forms.boundary_totals` over a boundary. Collective."""
-    by_cell = problem.tally(problem.form(weak_forms.boundary_totals, test="tally", on=name))
+    """The integrals of `integral_forms.boundary_totals` over a boundary. Collective."""
+    by_cell = problem.tally(problem.form(integral_forms.boundary_totals, test="tally", on=name))
     used = 3 + len(problem.model.carried)  # the tally may be wider, for other integrals
     return problem.comm.allreduce(by_cell.sum(axis=0)[:used])
 

@@ -12,7 +12,7 @@ from femflow.materials import migration
 from femflow.physics.properties import PARTICLES
 from femflow.results.measures import Measures
 from femflow.results.totals import add_balance
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.finite_element.mean_fraction import surplus
 from femflow.solvers.finite_element.problem import FlowProblem
 
@@ -66,4 +66,4 @@ def unresolved_particles(problem: FlowProblem) -> list[str]:
 
 def _wall(writer: weak_forms.Writer) -> ufl.Form:
     s = writer.state()
-    return writer.along(weak_forms.tallied(writer, [1.0, 1 / s.cells_per_metre, ufl.sqrt(s.squared_shear_rate)]))
+    return writer.along(integral_forms.tallied(writer, [1.0, 1 / s.cells_per_metre, ufl.sqrt(s.squared_shear_rate)]))

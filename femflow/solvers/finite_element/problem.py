@@ -21,7 +21,7 @@ from femflow.physics.streams import streams_of
 from femflow.progress import log
 from femflow.results.further_physics import add_bejan, add_fractions
 from femflow.results.measures import Measures
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms
 from femflow.solvers.algebra.blocks import BlockSystem, Hooks
 from femflow.solvers.algebra.continuation import continuation
 from femflow.solvers.algebra.newton import newton
@@ -338,7 +338,7 @@ class FlowProblem(Discretisation):
             return [self.released(unknown)]
         return [
             self.released(unknown),
-            -self.comm.allreduce(fem.assemble_scalar(self.form(weak_forms.storage, unknown))),
+            -self.comm.allreduce(fem.assemble_scalar(self.form(integral_forms.storage, unknown))),
         ]
 
     def expansion(self) -> float:

@@ -10,13 +10,13 @@ import numpy as np
 import ufl
 
 from femflow.arrays import Array
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.discretisation import Discretisation
 
 
 def volume_shares(problem: Discretisation) -> Array:
     """Each of the rank's own nodes' share of the fluid's volume. They add up to 1. Collective."""
-    shares = problem.T.assemble(problem.form(weak_forms.volume_shares, test="T"))
+    shares = problem.T.assemble(problem.form(integral_forms.volume_shares, test="T"))
     return shares / problem.comm.allreduce(shares.sum())
 
 
@@ -48,4 +48,6 @@ def typical_rate(problem: Discretisation, length: float) -> float:
 def _rates(writer: weak_forms.Writer) -> ufl.Form:
     s = writer.state()
     energy, slope = ufl.dot(s.velocity, s.velocity), s.gradient(s.buoyant_density) / s.density
-    return writer.over(weak_forms.tallied(writer, [energy, energy * s.squared_shear_rate, ufl.dot(slope, slope), 1.0]))
+    return writer.over(
+        integral_forms.tallied(writer, [energy, energy * s.squared_shear_rate, ufl.dot(slope, slope), 1.0])
+    )

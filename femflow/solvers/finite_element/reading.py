@@ -17,7 +17,7 @@ from femflow.results.further_physics import add_groups
 from femflow.results.measures import Key, Measures
 from femflow.results.mesh_axis import add_axis, add_scatter
 from femflow.results.streams import StreamValues, Surface, add_streams
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.finite_element.problem import FlowProblem
 from femflow.solvers.finite_element.totals import add_totals, into_fluid, shared_out
 from femflow.solvers.finite_element.turbulent_walls import coarse_walls, wall_rise
@@ -100,7 +100,7 @@ def _wetted_walls(problem: FlowProblem) -> tuple[dict[str, Array], dict[str, Arr
             continue
         facets = _wet_facets(problem, name)
         shares[name] = T.assemble(
-            problem.kernels.bind(weak_forms.area_shares, spaces=[T.space], facets={0: facets})
+            problem.kernels.bind(integral_forms.area_shares, spaces=[T.space], facets={0: facets})
         ).copy()
         if name in held or name in domain.interfaces:
             marks[name] = (

@@ -17,7 +17,7 @@ from femflow.arrays import Array
 from femflow.results.measures import Measures
 from femflow.results.own_physics import add_integrals, add_scalar
 from femflow.results.totals import FORCES, add_balances, backflow_warning
-from femflow.solvers import weak_forms
+from femflow.solvers import integral_forms, weak_forms
 from femflow.solvers.finite_element.fields import fields
 from femflow.solvers.finite_element.inflows import boundary_totals
 from femflow.solvers.finite_element.particles import add_particles
@@ -82,7 +82,9 @@ def shared_out(problem: FlowProblem, unknown: str, reaction: Array, marks: Mappi
     parts = {name: np.zeros(own.owned) for name in marks}
     if problem.comm.allreduce(int(meeting.sum())):
         for name, part in parts.items():
-            part += meeting * own.assemble(problem.form(weak_forms.diffusive_inflow, unknown, test=unknown, on=name))
+            part += meeting * own.assemble(
+                problem.form(integral_forms.diffusive_inflow, unknown, test=unknown, on=name)
+            )
     rest = (reaction - sum(parts.values())) / np.maximum(count, 1)
     return {name: part + rest * marks[name] for name, part in parts.items()}
 
@@ -135,7 +137,7 @@ def _forces(problem: FlowProblem) -> dict[str, dict[str, float]]:
     for name in domain.boundaries:
         tractions[name] = np.zeros(u.owned)
         if problem.area(name) > 0:
-            tractions[name] += u.assemble(problem.form(weak_forms.traction, test="u", on=name))
+            tractions[name] += u.assemble(problem.form(integral_forms.traction, test="u", on=name))
         if problem.conditions.slips(name):  # its own terms give the stress more exactly than the gradient does
             tractions[name] = tractions[name] * held.get(name, 0.0) - problem.inflow_terms("u", name)
     rest = -u.assemble(u.equation) - sum(tractions[name] * marks for name, marks in held.items())

@@ -18,7 +18,8 @@ from femflow.physics.state import State
 from femflow.physics.terms.turbulence import LN_OFFSET, wall_excess
 from femflow.physics.values import as_input
 from femflow.solvers.algebra.blocks import Unknown
-from femflow.solvers.weak_forms import Writer, tallied
+from femflow.solvers.integral_forms import tallied
+from femflow.solvers.weak_forms import Writer
 
 if TYPE_CHECKING:
     from femflow.solvers.finite_element.problem import FlowProblem
